@@ -1,0 +1,28 @@
+"""The chunk, and the few ways of looking at a list of them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+
+class Chunk(NamedTuple):
+    """The tokens from `start` up to, but not including, `end`.
+
+    A list of chunks is in order of position, and a chunk comes before those inside it.
+    """
+
+    label: str
+    start: int
+    end: int
+
+
+def outer_first(chunks: Iterable[Chunk]) -> list[Chunk]:
+    """Sort by position. Of two chunks over the same tokens, the one given first is the outer."""
+    return sorted(chunks, key=lambda chunk: (chunk.start, -chunk.end))
+
+
+def innermost(chunks: Sequence[Chunk]) -> list[Chunk]:
+    """The chunks that hold no other."""
+    following = [*chunks[1:], None]
+    return [chunk for chunk, after in zip(chunks, following, strict=False) if not after or after.start >= chunk.end]

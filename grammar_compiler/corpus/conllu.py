@@ -1,0 +1,91 @@
+"""CoNLL-U. Chunks live in MISC as `Chunk=B-NP`; everything else passes through untouched."""
+
+from __future__ import annotations
+
+import itertools
+import re
+from collections.abc import Iterable, Iterator, Sequence
+
+from grammar_compiler.chunks import Chunk
+from grammar_compiler.corpus import labels
+from grammar_compiler.corpus.decoding import warn
+from grammar_compiler.corpus.escapes import disguise, escape, unescape
+from grammar_compiler.corpus.sentence import Original, Sentence
+from grammar_compiler.errors import CorpusError
+
+_ID = re.compile(r"[0-9]+([-.][0-9]+)?")
+_TAGS = {"upos": 3, "xpos": 4}
+_KEY = "Chunk="
+
+
+def looks_like_conllu(lines: Sequence[str]) -> bool:
+    rows = [line.split("\t") for line in lines if line.strip() and not line.startswith("#")]
+    fitting = sum(len(row) == 10 and bool(_ID.fullmatch(row[0])) for row in rows)
+    return bool(rows) and 2 * fitting >= len(rows)
+
+
+def guess_tagset(lines: Sequence[str], path: str) -> str:
+    rows = [row for row in (line.split("\t") for line in lines) if len(row) == 10 and row[0].isdigit()]
+    if rows and 2 * sum(row[_TAGS["xpos"]] == "_" for row in rows) > len(rows):
+        warn(path, None, "XPOS is empty, so the tags are UPOS. To choose, pass --tagset.")
+        return "upos"
+    return "xpos"
+
+
+def read_conllu(lines: Iterable[tuple[int, str]], path: str, tagset: str) -> Iterator[Sentence]:
+    held: list[tuple[int, str]] = []
+    for number, line in itertools.chain(lines, [(0, "")]):
+        if line.strip():
+            held.append((number, line))
+        elif held:
+            yield _sentence(held, path, _TAGS[tagset])
+            held = []
+
+
+def _sentence(lines: list[tuple[int, str]], path: str, tag_column: int) -> Sentence:
+    words: list[str] = []
+    tags, found, annotated = [], [], False
+    for number, line in lines:
+        if line.startswith("#"):
+            continue
+        row = line.rstrip().split("\t")
+        if len(row) != 10 or not _ID.fullmatch(row[0]) or not all(row):
+            cause = f"a CoNLL-U line has an ID and nine more fields between tabs; this has {sum(map(bool, row))}."
+            raise CorpusError(path, number, f"{cause} Mend the line; an empty field is written _.")
+        if not row[0].isdigit():  # a range of words, or an empty node
+            continue
+        if row[0] != str(len(words) + 1):
+            raise CorpusError(path, number, f"expected word {len(words) + 1}, not {row[0]}. Is a line missing?")
+        words.append(unescape(row[1]))
+        tags.append(unescape(row[tag_column]))
+        written = next((item[len(_KEY) :] for item in row[9].split("|") if item.startswith(_KEY)), None)
+        annotated |= written is not None
+        if not (label := labels.parse_label(written or "O")):
+            raise CorpusError(path, number, f"{_KEY}{written} is not a chunk label such as B-NP, I-NP or O.")
+        found.append(label)
+    try:
+        chunks = labels.decode(found) if annotated else None
+    except ValueError as error:
+        raise CorpusError(path, lines[0][0], str(error)) from None
+    return Sentence(tuple(words), tuple(tags), chunks, lines[0][0], Original("conllu", [text for _, text in lines]))
+
+
+def write_conllu(sentence: Sentence, guess: Sequence[Chunk] | None = None) -> str:
+    if sentence.original and sentence.original.format == "conllu":
+        lines, chunks = sentence.original.content, guess
+    else:
+        chunks = sentence.chunks if guess is None else guess
+        lines = [
+            "\t".join([str(number), escape(word), "_", "_", disguise(tag) if tag == "_" else escape(tag), *"_____"])
+            for number, (word, tag) in enumerate(sentence.tokens, 1)
+        ]
+    if chunks is not None:
+        remaining = iter(labels.encode(chunks, len(sentence.words)))
+        lines = [_with_label(line, next(remaining)) if line.partition("\t")[0].isdigit() else line for line in lines]
+    return "\n".join(lines) + "\n\n" if lines else ""
+
+
+def _with_label(line: str, label: str) -> str:
+    front, _, misc = line.rstrip().rpartition("\t")
+    kept = [item for item in misc.split("|") if item != "_" and not item.startswith(_KEY)]
+    return f"{front}\t{'|'.join([*kept, _KEY + label])}"

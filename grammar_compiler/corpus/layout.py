@@ -1,0 +1,176 @@
+"""Working out, from the top of a column file, what separates the columns and what each holds."""
+
+from __future__ import annotations
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from grammar_compiler.corpus.decoding import warn
+from grammar_compiler.corpus.labels import is_typed_label, parse_label
+from grammar_compiler.errors import CorpusError
+
+DOCUMENT_MARK = "-DOCSTART-"
+HEADINGS = {
+    "word": {"word", "words", "token", "tokens", "form", "text"},
+    "tag": {"tag", "tags", "pos", "postag", "postags", "xpos", "upos", "partofspeech"},
+    "chunk": {"chunk", "chunks", "chunktag", "chunktags", "label", "labels", "iob", "bio"},
+    "sentence": {"sentence", "sentenceid", "sent", "sentid", "sentenceno"},
+}
+_METADATA = re.compile(r"# ?(?:[\w.]+ ?= |(?:newdoc|newpar)\b)")
+_SEPARATOR_LINE = re.compile(r"sep=(.)")
+_QUOTED = re.compile(r'"(?:[^"]|"")+"')
+_BLANKS = re.compile(r"[ \t]+")
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Columns count from 0. A separator of one space stands for any run of spaces and tabs."""
+
+    separator: str
+    width: int
+    word: int = 0
+    tag: int = 1
+    chunk: int | None = None
+    sentence: int | None = None
+    header: tuple[str, ...] = ()
+    first_line: int = 1
+    quoted: bool = False
+
+    def split(self, line: str) -> list[str]:
+        """The fields of a line; none for a blank line or an empty row."""
+        if self.separator == " ":
+            return _BLANKS.split(line.strip(" \t")) if line.strip() else []
+        if self.separator == "\t":
+            fields = [field.strip(" ") for field in line.split("\t")]
+            if self.quoted:
+                fields = [f[1:-1].replace('""', '"').strip(" ") if _QUOTED.fullmatch(f) else f for f in fields]
+        else:
+            try:
+                row = next(csv.reader([line], delimiter=self.separator, skipinitialspace=True), [])
+            except csv.Error:
+                return [line]
+            fields = [field.strip(" ") for field in row]
+        if not "".join(fields).strip():
+            return []
+        while not fields[-1] and len(fields) > self.width:
+            fields.pop()
+        if self.separator == "\t" and len(fields) > self.width:
+            return [field for field in fields if field]  # tabs doubled to line the columns up
+        return fields
+
+    def is_comment(self, line: str, fields: Sequence[str]) -> bool:
+        """`#` is also a word, so a line is a comment only if it cannot be a row, sound or broken."""
+        if not line.lstrip(" ").startswith("#"):
+            return False
+        if len(fields) == self.width and (self.chunk is None or parse_label(fields[self.chunk])):
+            return self.chunk is None and bool(_METADATA.match(line))
+        return bool(_METADATA.match(line)) or not (is_typed_label(fields[-1]) or fields[-1] == "O")
+
+
+def heading(field: str) -> str | None:
+    plain = re.sub("[^a-z]", "", field.lower())
+    return next((role for role, names in HEADINGS.items() if plain in names), None)
+
+
+def guess_separator(lines: Sequence[str], spreadsheet: bool = False) -> Layout:
+    """The separator under which most lines have the same number of fields, two or more."""
+    if declared := _SEPARATOR_LINE.fullmatch(lines[0].strip(' "') if lines else ""):
+        candidates = declared[1]
+    else:
+        candidates = ",;\t " if spreadsheet else "\t ,;"
+    data = [line for line in lines if not line.startswith(("#", DOCUMENT_MARK))]
+    data = [line for line in data if line.strip()] or [line for line in lines if not _METADATA.match(line)]
+    best, best_fit = Layout(" ", 0), (0, False)
+    for separator in candidates:
+        rows = [row for row in map(Layout(separator, 0).split, data) if row]
+        if not rows:
+            continue
+        # Of two widths that are equally common, trust the one whose rows end in a label.
+        width = Counter(len(row) for row in sorted(rows, key=lambda r: not parse_label(r[-1]))).most_common(1)[0][0]
+        rows = [row for row in rows if len(row) == width]
+        if separator == "\t" and width == 2 and all(" " in "".join(row) for row in rows):
+            continue  # tabs and spaces mixed as separators
+        fit = (len(rows), width > 2 and any(map(parse_label, rows[-1][2:])))
+        if width > 1 and fit > best_fit:
+            best, best_fit = Layout(separator, width), fit
+    cells = [cell for line in data for cell in line.split("\t") if '"' in cell]
+    quoted = best.separator == "\t" and all(map(_QUOTED.fullmatch, cells))
+    as_spreadsheets_do = any('""' in cell[1:-1] or "," in cell for cell in cells) or len(cells) >= 2 * len(data)
+    return replace(best, quoted=quoted and as_spreadsheets_do)
+
+
+def label_columns(layout: Layout, lines: Sequence[str]) -> list[int]:
+    """The columns after the second in which most fields are chunk labels."""
+    rows = [row for row in map(layout.split, lines) if len(row) == layout.width and row[0] != DOCUMENT_MARK]
+    rows = [row for row in rows if not row[0].startswith("#")] or rows
+    found = []
+    for column in range(2, layout.width):
+        labels = [row[column] for row in rows if parse_label(row[column])]
+        # One-letter tags such as S or I are not labels unless the whole column could be.
+        if labels and (10 * len(labels) >= 9 * len(rows) or 3 * sum(map(is_typed_label, labels)) >= len(rows)):
+            found.append(column)
+    return found
+
+
+def guess_layout(lines: Sequence[str], path: str, columns: Sequence[int] | None, spreadsheet: bool) -> Layout:
+    layout = guess_separator(lines, spreadsheet)
+    first = next((at for at, line in enumerate(lines, 1) if line.strip() and not line.startswith("#")), None)
+    if not layout.width:
+        if first is None:
+            return layout
+        cause = "expected a word and its tag, in columns or as word/TAG. For raw text pass --from text."
+        raise CorpusError(path, first, cause)
+    layout = after_header(layout, lines, path)
+    lines = lines[layout.first_line - 1 :]
+    if columns:
+        if max(columns) > layout.width:
+            raise CorpusError(path, first, f"--columns asks for column {max(columns)}, but there are {layout.width}.")
+        chunk = columns[2] - 1 if len(columns) > 2 else None
+        return replace(layout, word=columns[0] - 1, tag=columns[1] - 1, chunk=chunk)
+    labelled = label_columns(layout, lines)
+    rows = [row for row in map(layout.split, lines) if len(row) == layout.width and row[0] != DOCUMENT_MARK]
+    if layout.header:
+        # A column headed "tag" may hold labels, and then the part of speech is in another.
+        roles = [
+            "chunk" if at in labelled and heading(h) == "tag" else heading(h) for at, h in enumerate(layout.header)
+        ]
+        place = {role: roles.index(role) for role in HEADINGS if role in roles}
+        if "tag" in place:
+            chunk = place.get("chunk", next(iter(labelled), None))
+            return replace(layout, word=place["word"], tag=place["tag"], chunk=chunk, sentence=place.get("sentence"))
+    counted = len(rows) > 1 and layout.width > 2 and all(row[0].isdigit() for row in rows)
+    word = int(counted and int(rows[1][0][:9]) - int(rows[0][0][:9]) in (0, 1) and labelled[:1] != [2])
+    chunk = next(iter(labelled), None)
+    between = range(word + 1, chunk or layout.width)
+    # Of a tag column and a lemma column, the tags have fewer different values.
+    usable = [column for column in between if any(row[column] not in "_-" for row in rows)] or between
+    tag = min(usable, key=lambda column: len({row[column] for row in rows})) if chunk else usable[0]
+    if 2 * sum(is_typed_label(row[tag]) for row in rows) > len(rows):
+        cause = f"column {tag + 1} holds chunk labels where the tags should be. Add tags, or pass --columns."
+        raise CorpusError(path, first, cause)
+    if layout.width > 2 + (chunk is not None):
+        numbers = ",".join(str(column + 1) for column in (word, tag, chunk) if column is not None)
+        what = "word, tag and chunk" if chunk else "word and tag, with no chunks"
+        warn(path, None, f"of {layout.width} columns, {numbers} are read as {what}. To choose, pass --columns.")
+    return replace(layout, word=word, tag=tag, chunk=chunk)
+
+
+def after_header(layout: Layout, lines: Sequence[str], path: str) -> Layout:
+    """Step over a `sep=;` line, and a row of headings with any title above it."""
+    skipped = None
+    start = int(bool(_SEPARATOR_LINE.fullmatch(lines[0].strip(' "'))))
+    for number, line in enumerate(lines[start : start + 10], start + 1):
+        fields = layout.split(line)
+        roles = set(map(heading, fields))
+        if "word" in roles and roles & {"tag", "chunk"} and not any(map(parse_label, fields)):
+            if skipped:
+                warn(path, skipped, "the lines above the row of headings are skipped as a title.")
+            return replace(layout, header=tuple(fields), first_line=number + 1)
+        if sum(map(bool, fields)) == layout.width and not line.startswith("#"):
+            break
+        if fields and not line.startswith("#"):
+            skipped = skipped or number
+    return replace(layout, first_line=start + 1)

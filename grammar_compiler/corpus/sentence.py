@@ -1,0 +1,40 @@
+"""A sentence, and the choices that say how to read one."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from grammar_compiler.chunks import Chunk
+
+
+class Original(NamedTuple):
+    """What a reader saw beyond words, tags and chunks, for the writer of the same format."""
+
+    format: str
+    content: Any
+
+
+@dataclass(frozen=True)
+class Sentence:
+    """Tokens with their tags. `chunks` is None where the input has no chunk annotation."""
+
+    words: tuple[str, ...]
+    tags: tuple[str, ...]
+    chunks: tuple[Chunk, ...] | None = None
+    line: int = field(default=0, compare=False)
+    original: Original | None = field(default=None, compare=False, repr=False)
+
+    @property
+    def tokens(self) -> list[tuple[str, str]]:
+        return list(zip(self.words, self.tags, strict=True))
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """Overrides for what is otherwise detected. `columns` are word, tag and chunk, counted from 1."""
+
+    format: str | None = None
+    encoding: str | None = None
+    columns: tuple[int, ...] | None = None
+    tagset: str | None = None  # "xpos" or "upos", for CoNLL-U

@@ -1,0 +1,136 @@
+"""Penn Treebank trees, flattened to chunks. docs/formats.md states the rule."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any, NamedTuple
+
+from grammar_compiler.chunks import Chunk
+from grammar_compiler.corpus.brackets import MAX_DEPTH
+from grammar_compiler.corpus.sentence import Sentence
+from grammar_compiler.errors import CorpusError
+
+# The bracketing conventions of the Penn format. A label that is not named here makes chunks like any other.
+_CLAUSES = {"", "ROOT", "TOP", "S", "SINV", "SQ", "SBARQ", "IP", "FRAG", "RRC", "PRN", "UCP", "X"}
+_PARTS = {"QP", "NX", "NML", "NAC"}
+_MODIFIERS = {"NP": {"ADJP", "ADVP", "UCP"}, "ADJP": {"ADJP", "ADVP"}, "ADVP": {"ADVP"}, "VP": {"ADVP"}}
+_SEPARATORS = {",", ".", ":", "``", "''", "-LRB-", "-RRB-", "(", ")", "CC", "PU", "PUNC", "PUNCT"}
+_EMPTY, _POSSESSIVE = "-NONE-", "POS"
+
+_LEAF = re.compile(r"\([^\s()]+ [^\s()]+\)")
+
+
+class _Node(NamedTuple):
+    label: str
+    start: int
+    end: int
+    children: Sequence[_Node] = ()
+
+
+def looks_like_trees(lines: Sequence[str]) -> bool:
+    data = [line for line in lines if line.strip() and not _is_comment(line)]
+    return bool(data) and data[0].lstrip().startswith("(") and any(map(_LEAF.search, data))
+
+
+def _is_comment(line: str) -> bool:
+    return line.startswith(("*x*", "#", ";", "%%"))
+
+
+def read_trees(lines: Iterable[tuple[int, str]], path: str) -> Iterator[Sentence]:
+    held: list[str] = []
+    depth = first = 0
+    for number, line in lines:
+        if depth == 0 and _is_comment(line):
+            continue
+        for piece in re.findall(r"[()]|[^()]+", line + "\n"):
+            if depth == 0 and piece != "(":
+                if piece.strip():
+                    cause = f"{piece.strip()[:40]!r} stands outside any tree. Is there one ) too many before it?"
+                    raise CorpusError(path, number, cause)
+                continue
+            first = first if depth else number
+            depth += (piece == "(") - (piece == ")")
+            if depth > MAX_DEPTH:
+                raise CorpusError(path, first, f"the tree is deeper than the limit of {MAX_DEPTH}. Is a ) missing?")
+            held.append(piece)
+            if depth == 0:
+                yield _flatten("".join(held), path, first)
+                held = []
+    if depth:
+        raise CorpusError(path, first, "the tree that starts here is never closed. Add the missing ).")
+
+
+def _flatten(text: str, path: str, line: int) -> Sentence:
+    from nltk.tree import Tree
+
+    words: list[str] = []
+    tags: list[str] = []
+
+    def convert(tree: Any) -> _Node | None:
+        start = len(words)
+        if loose := [child for child in tree if isinstance(child, str)]:
+            if len(tree) > 1 or not tree.label():
+                raise CorpusError(path, line, f"{loose[-1][:40]!r} has no tag. Write each word as (TAG word).")
+            if tree.label() == _EMPTY:
+                return None
+            words.append(tree[0])
+            tags.append(tree.label())
+            return _Node(tree.label(), start, start + 1)
+        if not len(tree):
+            raise CorpusError(path, line, f"({tree.label()}) is empty. Write each word as (TAG word).")
+        children = [node for node in map(convert, tree) if node]
+        label = re.split("[-=|]", tree.label())[0].removeprefix("WH")
+        return _Node(label, start, len(words), children) if children else None
+
+    try:
+        root = convert(Tree.fromstring(text, leaf_pattern=r"[^\s()]+", node_pattern=r"[^\s()]+"))
+    except ValueError as error:
+        raise CorpusError(path, line, f"the tree is malformed: {str(error).splitlines()[0]}") from None
+    chunks = sorted(_chunks(root), key=lambda chunk: chunk.start) if root else []
+    return Sentence(tuple(words), tuple(tags), tuple(_move_possessives(chunks, tags)), line)
+
+
+def _members(phrase: _Node, label: str) -> Iterator[_Node]:
+    """The children, with those that merely continue the phrase opened up."""
+    for child in phrase.children:
+        inner = child.children[0] if child.label == "S" and len(child.children) == 1 else child
+        if inner.children and (inner.label in _PARTS or inner.label == label == "VP"):
+            yield from _members(inner, label)
+        else:
+            yield child
+
+
+def _is_light(node: _Node, label: str) -> bool:
+    if not node.children:
+        return True
+    return node.label in _MODIFIERS.get(label, set()) | _PARTS and all(_is_light(c, label) for c in node.children)
+
+
+def _chunks(phrase: _Node) -> Iterator[Chunk]:
+    run: list[_Node] = []
+    for member in [*_members(phrase, phrase.label), None]:
+        if member and phrase.label not in _CLAUSES and _is_light(member, phrase.label):
+            run.append(member)
+            continue
+        own = [at for at, node in enumerate(run) if not node.children and node.label not in _SEPARATORS]
+        if own:
+            # A modifier before a noun or an adjective belongs to it; one before a verb group does not.
+            leading = [at for at, node in enumerate(run) if node.children and phrase.label != "VP"]
+            first, last = min(own[:1] + leading), own[-1]
+            yield Chunk(phrase.label, run[first].start, run[last].end)
+            run = run[:first] + run[last + 1 :]
+        for node in [*run, member]:
+            if node and node.children:
+                yield from _chunks(node)
+        run = []
+
+
+def _move_possessives(chunks: list[Chunk], tags: Sequence[str]) -> list[Chunk]:
+    """`[John 's] [dog]` becomes `[John] ['s dog]`."""
+    for at in range(len(chunks) - 1):
+        first, second = chunks[at : at + 2]
+        adjacent = first.end == second.start and first.label == second.label
+        if adjacent and tags[first.end - 1] == _POSSESSIVE and first.end - first.start > 1:
+            chunks[at : at + 2] = first._replace(end=first.end - 1), second._replace(start=first.end - 1)
+    return chunks

@@ -1,0 +1,38 @@
+"""Sentences to text, in any format that can be written."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+
+from grammar_compiler.chunks import Chunk
+from grammar_compiler.corpus.brackets import bracketed_text
+from grammar_compiler.corpus.columns import write_columns
+from grammar_compiler.corpus.conllu import write_conllu
+from grammar_compiler.corpus.jsonl import write_jsonl
+from grammar_compiler.corpus.sentence import Sentence
+from grammar_compiler.errors import Error, did_you_mean
+
+
+def _write_brackets(sentence: Sentence, guess: Sequence[Chunk] | None) -> str:
+    text = bracketed_text(sentence.words, sentence.tags, sentence.chunks or () if guess is None else guess)
+    return text and text + "\n"
+
+
+WRITERS: dict[str, Callable[[Sentence, Sequence[Chunk] | None], str]] = {
+    "conll": write_columns,
+    "brackets": _write_brackets,
+    "jsonl": write_jsonl,
+    "conllu": write_conllu,
+    "tagged": lambda sentence, _: _write_brackets(sentence, ()),
+}
+
+
+def check_format(name: str, known: Sequence[str], verb: str) -> None:
+    if name not in known:
+        raise Error(f"cannot {verb} {name!r}.{did_you_mean(name, known)} The formats are {', '.join(known)}.")
+
+
+def format_sentence(sentence: Sentence, format: str, guess: Sequence[Chunk] | None = None) -> str:
+    """The sentence with its own chunks or, if given, with a chunker's `guess`."""
+    check_format(format, list(WRITERS), "write")
+    return WRITERS[format](sentence, guess)

@@ -1,0 +1,45 @@
+"""The parts of the build that pyproject.toml cannot state: the C loops, and the shipped grammars."""
+
+import shutil
+import sys
+from pathlib import Path
+
+from setuptools import Extension, setup
+from setuptools.command.build_py import build_py
+
+ROOT = Path(__file__).parent
+SHIPPED = ("english", "english-tagger")
+
+
+class BuildWithGrammars(build_py):
+    """Put each shipped grammar in the package, as text and compiled, so that its first use is quick."""
+
+    def run(self):
+        super().run()
+        if self.editable_mode:
+            return
+        sys.path.insert(0, str(ROOT))
+        from grammar_compiler.compiler import compile_grammar
+        from grammar_compiler.grammar import read_grammar
+
+        folder = Path(self.build_lib, "grammar_compiler", "grammars")
+        folder.mkdir(parents=True, exist_ok=True)
+        for name in SHIPPED:
+            text = shutil.copy(ROOT / "grammars" / f"{name}.grammar", folder)
+            compiled = compile_grammar(read_grammar(text), use_cache=False, jobs=1)
+            (folder / f"{name}.fst").write_bytes(compiled.data)
+
+
+def extension(name, folder, *sources, depends=()):
+    paths = [[f"grammar_compiler/{folder}/{file}" for file in files] for files in (sources, depends)]
+    flags = [] if sys.platform == "win32" else ["-O3"]
+    return Extension(f"grammar_compiler.{folder}.{name}", paths[0], depends=paths[1], extra_compile_args=flags)
+
+
+setup(
+    cmdclass={"build_py": BuildWithGrammars},
+    ext_modules=[
+        extension("_search", "learn", "_search.c"),
+        extension("_tables", "runtime", "_module.c", "_load.c", "_run.c", "_columns.c", depends=["_tables.h"]),
+    ],
+)
