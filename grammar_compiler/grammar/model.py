@@ -1,0 +1,215 @@
+"""A grammar as data: what the parser and the learners make, and the compiler reads.
+
+The statements mirror the text one to one, so that a grammar prints back as it was written.
+`Source` carries the layout and takes no part in comparisons.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple, TypeVar
+
+from grammar_compiler.chunks import Chunk
+from grammar_compiler.errors import Problem
+from grammar_compiler.grammar.patterns import EMPTY, Pattern
+
+FORMAT = 1
+ROLES = ("nucleus", "left", "right", "linker", "modifier", "begin", "inside")
+BREAKS = ("break before", "break after")
+
+
+class Category(NamedTuple):
+    """What a token is at one moment. In a tagger, `chunk` holds the tag and the rest is unused."""
+
+    chunk: str | None = None
+    role: str | None = None
+    break_before: bool = False
+    break_after: bool = False
+
+
+OUTSIDE = Category()
+
+
+class Action(NamedTuple):
+    """A change to a category. What is None stays as it is; `Action()` is written `keep`."""
+
+    place: tuple[str | None, str | None] | None = None
+    break_before: bool | None = None
+    break_after: bool | None = None
+
+    def on(self, category: Category) -> Category:
+        return Category(
+            *(self.place or category[:2]),
+            category.break_before if self.break_before is None else self.break_before,
+            category.break_after if self.break_after is None else self.break_after,
+        )
+
+    def under(self, mother: Action) -> Action:
+        """What an exception does: its mother's action, amended by its own."""
+        if self == KEEP:
+            return KEEP
+        return Action(
+            self.place or mother.place,
+            mother.break_before if self.break_before is None else self.break_before,
+            mother.break_after if self.break_after is None else self.break_after,
+        )
+
+
+KEEP = Action()
+
+
+@dataclass(frozen=True)
+class Source:
+    """Where a statement stands, and how it was written. `text` is empty for a new statement."""
+
+    line: int = 0
+    above: str = ""  # the blank lines and comment lines before it, with their line ends
+    text: str = ""
+    comment: str = ""
+
+    @property
+    def indent(self) -> str:
+        return self.text[: len(self.text) - len(self.text.lstrip(" \t\u00a0"))]
+
+
+@dataclass(frozen=True)
+class Statement:
+    source: Source = field(default=Source(), compare=False, repr=False, kw_only=True)
+
+
+@dataclass(frozen=True)
+class Format(Statement):
+    version: int = FORMAT
+
+
+@dataclass(frozen=True)
+class TaggerMark(Statement):
+    """The line `tagger`: the rules give tags to words, not categories to tagged tokens."""
+
+
+@dataclass(frozen=True)
+class SetDefinition(Statement):
+    name: str
+    test: Pattern
+
+
+@dataclass(frozen=True)
+class Members(Statement):
+    """A line such as `nucleus NN NNS` or `break before DT`."""
+
+    kind: str
+    tests: tuple[Pattern, ...]
+
+
+@dataclass(frozen=True)
+class Shape(Statement):
+    keyword: str  # "shape" or "also"
+    pattern: Pattern
+
+
+@dataclass(frozen=True)
+class ChunkType(Statement):
+    name: str
+    body: tuple[Members | Shape, ...] = ()
+
+
+@dataclass(frozen=True)
+class Pass(Statement):
+    number: int
+    in_order: bool = False
+
+
+@dataclass(frozen=True)
+class Rule(Statement):
+    """`left [focus] right -> action`, or the default `focus -> action`."""
+
+    focus: Pattern
+    action: Action
+    left: Pattern = EMPTY
+    right: Pattern = EMPTY
+    default: bool = False
+    name: str | None = None
+    fixed: bool = False
+    body: tuple[Rule | Pass, ...] = ()
+
+
+@dataclass(frozen=True)
+class Operation(Statement):
+    """A line of a level. `build` and `strip` act on `core`; `split` and `merge` have none."""
+
+    kind: str
+    label: str
+    left: Pattern = EMPTY
+    core: Pattern = EMPTY
+    right: Pattern = EMPTY
+
+
+@dataclass(frozen=True)
+class Level(Statement):
+    name: str
+    greedy: bool = False
+    body: tuple[Operation, ...] = ()
+
+
+@dataclass(frozen=True)
+class Example(Statement):
+    """A `test` line."""
+
+    words: tuple[str, ...]
+    tags: tuple[str, ...]
+    chunks: tuple[Chunk, ...]
+
+
+S = TypeVar("S", bound=Statement)
+
+
+@dataclass(frozen=True)
+class Grammar:
+    statements: tuple[Statement, ...]
+    path: str = field(default="<grammar>", compare=False)
+    tail: str = field(default="", compare=False)  # comments after the last statement
+    encoding: str = field(default="utf-8", compare=False)
+    mark: str = field(default="", compare=False)  # the byte-order mark, if the file has one
+
+    def all(self, kind: type[S]) -> list[S]:
+        """The statements of one kind, at any depth, in the order of the text."""
+        return [statement for statement in _walk(self.statements) if isinstance(statement, kind)]
+
+    @property
+    def is_tagger(self) -> bool:
+        return any(isinstance(statement, TaggerMark) for statement in self.statements)
+
+    def problem(self, statement: Statement, message: str, severity: str = "error") -> Problem:
+        source = statement.source
+        text = source.text.splitlines()[0] if source.text else ""
+        return Problem(self.path, source.line, len(source.indent) + 1, message, text, severity)
+
+    def map_rules(self, change: Callable[[Rule], Rule | None]) -> Grammar:
+        """Replace each rule, mothers first, by `change(rule)`; None removes it with its exceptions.
+
+        Comment lines above a removed rule pass to the next statement, so that none is lost.
+        """
+        orphaned: list[str] = []
+
+        def visit(statements: tuple[S, ...]) -> tuple[S, ...]:
+            kept = []
+            for statement in statements:
+                new = change(statement) if isinstance(statement, Rule) else statement
+                if new is None:
+                    orphaned.extend(each.source.above for each in _walk((statement,)))
+                    continue
+                if above := "".join(orphaned):
+                    new = replace(new, source=replace(new.source, above=above + new.source.above))
+                    orphaned.clear()
+                kept.append(replace(new, body=visit(new.body)) if isinstance(new, Rule) and new.body else new)
+            return tuple(kept)  # type: ignore[arg-type]
+
+        statements = visit(self.statements)
+        return replace(self, statements=statements, tail="".join(orphaned) + self.tail)
+
+
+def _walk(statements: tuple[Statement, ...]) -> Iterator[Statement]:
+    for statement in statements:
+        yield statement
+        yield from _walk(getattr(statement, "body", ()))

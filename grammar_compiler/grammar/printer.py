@@ -1,0 +1,163 @@
+"""From a grammar to text. A statement that came from a file prints as it was, byte for byte."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+
+from grammar_compiler.corpus.brackets import bracketed_text
+from grammar_compiler.corpus.escapes import code
+from grammar_compiler.files import StrPath, write_bytes
+from grammar_compiler.grammar import model as m
+from grammar_compiler.grammar import patterns as p
+from grammar_compiler.grammar.names import is_bare_tag, is_name, quote
+
+_CHOICE, _SEQUENCE, _TEST, _ATOM = range(4)  # how tightly a position binds
+_WIDTH = 100
+_COMMENT_COLUMN = 64
+
+
+def format_grammar(grammar: m.Grammar) -> str:
+    return Printer(grammar).text()
+
+
+def write_grammar(grammar: m.Grammar, path: StrPath) -> None:
+    """Write atomically, in the encoding that the grammar was read in."""
+    text = format_grammar(grammar)
+    try:
+        data = text.encode(grammar.encoding)
+    except UnicodeEncodeError:  # a new rule has a word that the file's old code page lacks
+        data = "".join(c if c.encode(grammar.encoding, "ignore") else code(c) for c in text).encode(grammar.encoding)
+    write_bytes(path, data)
+
+
+class Printer:
+    def __init__(self, grammar: m.Grammar) -> None:
+        self.grammar, self.tagger = grammar, grammar.is_tagger
+        self.taken = {each.name for each in grammar.all(m.ChunkType)} | {o.label for o in grammar.all(m.Operation)}
+        self.taken |= {each.name for each in grammar.all(m.SetDefinition)}
+        ending = re.search(r"\r\n|\r|\n", grammar.statements[0].source.text) if grammar.statements else None
+        self.newline = ending[0] if ending else "\n"
+
+    def text(self) -> str:
+        pieces = [piece for piece in (*self._lines(self.grammar.statements, None), self.grammar.tail) if piece]
+        ended = [piece if piece[-1] in "\r\n" else piece + self.newline for piece in pieces[:-1]]
+        return self.grammar.mark + "".join(ended + pieces[-1:])
+
+    def _lines(self, statements: Sequence[m.Statement], outer: str | None) -> Iterator[str]:
+        indent = next((s.source.indent for s in statements if s.source.text), "" if outer is None else outer + "  ")
+        for statement in statements:
+            source = statement.source
+            if source.text:
+                indent = source.indent if outer is not None else indent
+                yield source.above
+                yield source.text
+            else:
+                line = indent + self.statement(statement, nested=outer is not None)
+                line = f"{line:<{_COMMENT_COLUMN - 2}}  # {source.comment}" if source.comment else line
+                yield re.sub(r"\r\n|\r|\n", self.newline, f"{source.above}{line}\n")
+            yield from self._lines(getattr(statement, "body", ()), source.indent if source.text else indent)
+
+    def statement(self, statement: m.Statement, nested: bool = False) -> str:
+        """A statement's own line, in the standard spelling and without its comment."""
+        match statement:
+            case m.Format(version):
+                return f"format {version}"
+            case m.TaggerMark():
+                return "tagger"
+            case m.SetDefinition(name, test):
+                return self._wrapped(f"set {name} = ", test)
+            case m.ChunkType(name):
+                return f"chunk {_label(name)}"
+            case m.Members(kind, tests):
+                return f"{kind:<13} " + " ".join(self.pattern(test, _TEST) for test in tests)
+            case m.Shape(keyword, pattern):
+                own = next((kind.name for kind in self.grammar.all(m.ChunkType) if statement in kind.body), None)
+                return f"{keyword:<13} {self.pattern(pattern, _CHOICE, own)}"
+            case m.Pass(number, in_order):
+                return f"pass {number}" + " in order" * in_order
+            case m.Level(name, greedy):
+                return f"level {name}" + " greedy" * greedy
+            case m.Example(words, tags, chunks):
+                return f"test {bracketed_text(words, tags, chunks)}"
+            case m.Rule():
+                marks = "except " * nested + "fixed " * statement.fixed + f"{statement.name}: " * bool(statement.name)
+                focus = statement.focus
+                site = self.pattern(focus) if statement.default else self._site(statement.left, focus, statement.right)
+                return f"{marks}{site} -> {self.action(statement.action)}"
+            case m.Operation("build", label, left, core, right):
+                site = self.pattern(core) if left == right == p.EMPTY else self._site(left, core, right)
+                return f"{_label(label)} = {site}"
+            case m.Operation("strip", label, _, core):
+                return f"strip {self.pattern(core)} from {_label(label)}"
+            case m.Operation(kind, label, left, _, right):
+                return f"{kind} {_label(label)} at {self.pattern(left)} ][ {self.pattern(right)}".rstrip()
+        raise TypeError(statement)
+
+    def _site(self, left: p.Pattern, focus: p.Pattern, right: p.Pattern) -> str:
+        return f"{self.pattern(left, _SEQUENCE)} [{self.pattern(focus)}] {self.pattern(right, _SEQUENCE)}".strip()
+
+    def _wrapped(self, head: str, test: p.Pattern) -> str:
+        first, *rest = map(self.pattern, test.items if isinstance(test, p.Either) else [test])
+        lines = [head + first]
+        for item in rest:
+            if len(lines[-1]) + len(item) + 3 > _WIDTH:
+                lines.append(" ")
+            lines[-1] += f" | {item}"
+        return "\n".join(lines)
+
+    def action(self, action: m.Action) -> str:
+        parts = [self.pattern(p.Is(*action.place))] if action.place else []
+        for name, value in zip(m.BREAKS, action[1:], strict=True):
+            if value is not None:
+                parts.append(name if value else f"no {name}")
+        return ", ".join(parts) or "keep"
+
+    def category(self, category: m.Category) -> str:
+        return self.action(m.Action(category[:2], category.break_before or None, category.break_after or None))
+
+    def _tag(self, text: str) -> str:
+        return text if is_bare_tag(text) and text not in self.taken else quote(text, "<>")
+
+    def pattern(self, pattern: p.Pattern, binding: int = _CHOICE, own: str | None = None) -> str:
+        """`own` is the chunk type whose roles need no prefix."""
+        level, text = _ATOM, "any"
+        match pattern:
+            case p.Text(field, literal):
+                text = quote(literal, '""') if field == "word" else self._tag(literal)
+            case p.Like(field, regex):
+                text = f'~"{regex}"' if field == "word" else f"~<{regex}>"
+            case p.Is(None):
+                text = "outside"
+            case p.Is(str(chunk), _) if self.tagger:
+                text = self._tag(chunk)
+            case p.Is(str(chunk), None):
+                text = chunk if is_name(chunk) else f"{_label(chunk)}.any"
+            case p.Is(str(chunk), str(role)):
+                text = role if chunk == own else f"{_label(chunk)}.{role}"
+            case p.Breaks(side):
+                text = f"break.{side}"
+            case p.Edge(name) | p.Named(name):
+                text = name
+            case p.Not(test):
+                text = "!" + self.pattern(test, _ATOM, own)
+            case p.Both((p.Text("word") | p.Like("word") as word, p.Text("tag") as tag)):
+                text = f"{self.pattern(word)}/{self.pattern(tag)}"
+            case p.Both(items):
+                level, text = _TEST, "&".join(self.pattern(item, _ATOM, own) for item in items)
+            case p.Either(items):
+                level, text = _CHOICE, " | ".join(self.pattern(item, _SEQUENCE, own) for item in items)
+            case p.Series(items):
+                level, text = _SEQUENCE, " ".join(self.pattern(item, _SEQUENCE, own) for item in items)
+            case p.Repeat(item, least, most):
+                level, text = _SEQUENCE, self.pattern(item, _ATOM, own) + _counts(least, most)
+        return f"({text})" if level < binding else text
+
+
+def _label(name: str) -> str:
+    return name if is_name(name) else quote(name, "<>")
+
+
+def _counts(least: int, most: int | None) -> str:
+    short = {(0, 1): "?", (0, None): "*", (1, None): "+", (least, least): f"{{{least}}}"}
+    return short.get((least, most), f"{{{least},{'' if most is None else most}}}")

@@ -1,0 +1,278 @@
+"""From Lark's tree of one statement to the model: settling what each name stands for."""
+
+from __future__ import annotations
+
+import unicodedata
+from dataclasses import dataclass, field
+from typing import Any
+
+from lark import Token, Tree
+
+from grammar_compiler.errors import did_you_mean
+from grammar_compiler.grammar import model as m
+from grammar_compiler.grammar import patterns as p
+from grammar_compiler.grammar.names import MAX_TEXT, is_bare_tag, unquote
+from grammar_compiler.grammar.spelling import MAX_NESTING, parse_spelling, repeat_bounds
+
+MAX_TESTS = 2000  # in one pattern, with counted repetitions written out
+MAX_SET = 1_000_000
+MAX_PASS = 1_000_000
+
+Node = Tree[Token] | Token
+
+
+class Mistake(Exception):
+    def __init__(self, node: Node | None, message: str) -> None:
+        tokens = [node] if isinstance(node, Token) else list(node.scan_values(bool)) if node else []
+        super().__init__(message)
+        self.offset = tokens[0].start_pos if tokens else None
+
+
+def label_text(token: Token) -> str:
+    return unquote(token) if token.type == "TAG" else str(token)
+
+
+@dataclass
+class Scope:
+    """What is known at one point of a grammar."""
+
+    types: set[str]
+    level_labels: set[str]
+    all_sets: set[str]
+    tagger: bool
+    sets: dict[str, p.Named] = field(default_factory=dict)
+    sizes: dict[str, tuple[int, int]] = field(default_factory=dict)  # leaves and depth of each set
+    chunk: str | None = None  # the type whose lines are being read
+    in_level: bool = False
+
+    def statement(self, tree: Tree[Token], source: m.Source) -> m.Statement:
+        parts: list[Any] = tree.children
+        self.in_level = tree.data in ("build", "strip", "split", "merge", "set")
+        if self.tagger and tree.data in ("chunk", "level"):
+            raise Mistake(None, f"a tagger has no {tree.data} statement. Remove this line, or the line `tagger`")
+        match tree.data:
+            case "format":
+                if parts[0] != str(m.FORMAT):
+                    message = f"this release reads format {m.FORMAT}. Upgrade grammar-compiler, or write: format 1"
+                    raise Mistake(parts[0], message)
+                return m.Format(source=source)
+            case "tagger":
+                return m.TaggerMark(source=source)
+            case "set":
+                return self._set(parts[0], parts[1], source)
+            case "chunk":
+                self.chunk = self._label(parts[0])
+                return m.ChunkType(self.chunk, source=source)
+            case "members":
+                tests = tuple(self._default_test(part) for part in parts[1:])
+                return m.Members(" ".join(parts[0].children), tests, source=source)
+            case "shape":
+                return m.Shape(str(parts[0]), self._pattern(parts[1]), source=source)
+            case "pass":
+                if not (parts[0].isdecimal() and len(parts[0]) < 9 and 1 <= int(parts[0]) <= MAX_PASS):
+                    raise Mistake(parts[0], "passes are numbered from 1. Write: pass 2")
+                return m.Pass(int(parts[0]), parts[1] is not None, source=source)
+            case "level":
+                return m.Level(str(parts[0]), parts[1] is not None, source=source)
+            case "rule":
+                self.chunk = None
+                return self._rule(tree, source)
+        self.chunk = None
+        return self._operation(str(tree.data), parts, source)
+
+    def _label(self, token: Token) -> str:
+        if not 0 < len(label_text(token)) <= MAX_TEXT // 10:
+            raise Mistake(token, f"a chunk type or a tagger's tag has 1 to {MAX_TEXT // 10} characters. Rename it")
+        return label_text(token)
+
+    def _set(self, token: Token, node: Node, source: m.Source) -> m.SetDefinition:
+        name, self.chunk = str(token), None
+        if name in self.sets or name in self.types | self.level_labels:
+            raise Mistake(token, f"{name} is already a set or a chunk type. Choose another name")
+        self.sets[name], self.sizes[name] = p.Named(name, p.ANY), (1, 1)  # so that its uses give no more errors
+        test = self._test(node, "each member of a set is one token. Put | between the members")
+        if any(isinstance(part, p.Named) and part.name == name for part in p.walk(test)):
+            raise Mistake(token, f"{name} is defined by itself. Remove it from its own members")
+        self.sets[name], self.sizes[name] = p.Named(name, test), self._size(test, node)
+        return m.SetDefinition(name, test, source=source)
+
+    def _size(self, pattern: p.Pattern, node: Node) -> tuple[int, int]:
+        if isinstance(pattern, p.Named):
+            leaves, depth = self.sizes[pattern.name]
+        else:
+            each = [self._size(child, node) for child in p.children(pattern)] or [(1, 0)]
+            leaves, depth = sum(size for size, _ in each), max(depth for _, depth in each)
+        if leaves > MAX_SET or depth > 4 * MAX_NESTING:
+            raise Mistake(node, f"sets may hold {MAX_SET:,} members and nest {MAX_NESTING} deep. Use fewer")
+        return leaves, depth + 1
+
+    def _rule(self, tree: Tree[Token], source: m.Source) -> m.Rule:
+        parts: list[Any] = tree.children
+        exception, fixed, name, site, action = parts
+        if site.data == "bare":
+            advice = "put [ ] around the token to change, as in DT [VBG] NN"
+            focus = self._test(site.children[0], advice) if exception else self._default_test(site.children[0], advice)
+            left: p.Pattern = p.EMPTY
+            right: p.Pattern = p.EMPTY
+        else:
+            left = self._context(site.children[0], "start")
+            focus = self._test(site.children[1], "the [ ] hold one token. Move the others outside them")
+            right = self._context(site.children[2], "end")
+        default = site.data == "bare" and not exception
+        name = name and str(name)[:-1]
+        return m.Rule(focus, self._action(action), left, right, default, name, bool(fixed), source=source)
+
+    def _operation(self, kind: str, parts: list[Any], source: m.Source) -> m.Operation:
+        if kind == "strip":
+            return m.Operation(kind, self._label(parts[1]), core=self._pattern(parts[0]), source=source)
+        if kind == "build":
+            site = parts[1].children
+            left, core, right = map(self._context, [None, *site, None] if len(site) == 1 else site)
+            return m.Operation(kind, self._label(parts[0]), left, core, right, source=source)
+        left, right = self._context(parts[1]), self._context(parts[2])
+        if not p.lengths(left)[0]:
+            raise Mistake(parts[1], "what stands before ][ must match at least one token. For any token, write any")
+        return m.Operation(kind, self._label(parts[0]), left, right=right, source=source)
+
+    def _action(self, tree: Tree[Token]) -> m.Action:
+        found: dict[str, Any] = {}
+        for node in tree.children:
+            value: Any
+            if isinstance(node, Tree) and node.data in ("break", "no_break") and not self.tagger:
+                key, value = f"break_{list(node.scan_values(bool))[-1]}", node.data == "break"
+            elif node == "keep":
+                if len(tree.children) > 1:
+                    raise Mistake(node, "keep changes nothing, so it stands alone. Remove it or the rest")
+                continue
+            else:
+                key, value = "place", self._place(node)
+            if key in found:
+                raise Mistake(node, "the action says this twice. Keep one of the two")
+            found[key] = value
+        return m.Action(**found)
+
+    def _place(self, node: Node) -> tuple[str | None, str | None]:
+        if self.tagger:
+            test = None if isinstance(node, Tree) and node.data != "reference" else self._build(node, 0)
+            if not isinstance(test, p.Is) or not test.chunk:
+                raise Mistake(node, "a tagger's action is a tag, such as NN or <,>, or keep")
+            return test.chunk, None
+        if node == "outside":
+            return None, None
+        if isinstance(node, Tree) and node.data == "category" and (test := self._category(node)).role:
+            return test.chunk, test.role
+        first: Any = node if isinstance(node, Token) else node.children[0]
+        name = label_text(first)
+        if name in self.types:
+            raise Mistake(node, f"an action needs a role as well. Write {name}.nucleus, {name}.left or the like")
+        hint = did_you_mean(name, ["outside", "keep"]) or (" Did you mean outside?" if name == "O" else "")
+        raise Mistake(node, f"{name} is not a category.{hint} Write outside, or a type and role such as NP.left")
+
+    def _category(self, tree: Tree[Token]) -> p.Is:
+        parts: list[Any] = tree.children
+        name, role = label_text(parts[0]), parts[1][1:]
+        if name not in self.types and not (self.in_level and name in self.level_labels):
+            hint = did_you_mean(name, self.types) or f" Declare it with the line: chunk {name}"
+            raise Mistake(parts[0], f"there is no chunk type {name}.{hint}")
+        if role not in (*m.ROLES, "any"):
+            raise Mistake(
+                parts[1], f"there is no role {role}.{did_you_mean(role, m.ROLES)} Roles: {', '.join(m.ROLES)}"
+            )
+        return p.Is(name, None if role == "any" else role)
+
+    def _default_test(self, node: Node, advice: str = "list one token at a time") -> p.Pattern:
+        test = self._test(node, advice)
+        if any(isinstance(part, p.Is | p.Breaks) for part in p.walk(test)):
+            message = "a default looks only at the word and its tag. To test a category, write a rule with [ ]"
+            raise Mistake(node, f"{message}; for a tag that shares a chunk type's name, use angle brackets")
+        return test
+
+    def _test(self, node: Node, advice: str) -> p.Pattern:
+        test = self._build(node, 0)
+        if not p.is_test(test):
+            raise Mistake(node, advice)
+        return test
+
+    def _context(self, node: Node | None, edge: str | None = None) -> p.Pattern:
+        if node is None:
+            return p.EMPTY
+        if edge and isinstance(node, Tree) and node.data == "choice":
+            raise Mistake(node, "put alternatives in a context in parentheses: (DT | JJ) [VBG]")
+        return self._pattern(node, edge)
+
+    def _pattern(self, node: Node, edge: str | None = None) -> p.Pattern:
+        pattern = self._build(node, 0)
+        for part in p.walk(pattern):
+            if isinstance(part, p.Edge) and part.side != edge:
+                side = "left" if part.side == "start" else "right"
+                raise Mistake(node, f"{part.side} can stand only in the {side} context of a rule. Move or remove it")
+            if self.in_level and (isinstance(part, p.Breaks) or (isinstance(part, p.Is) and part.role)):
+                raise Mistake(node, "a level sees chunks, not roles or breaks. Write just the type, such as NP")
+        if p.unrolled_size(pattern) > MAX_TESTS:
+            raise Mistake(node, f"written out, this pattern passes the limit of {MAX_TESTS} tests. Use smaller counts")
+        return pattern
+
+    def _name(self, token: Token) -> p.Pattern:
+        name = str(token)
+        if name in self.sets:
+            return self.sets[name]
+        if name in self.types or (self.in_level and name in self.level_labels):
+            return p.Is(name)
+        if name in self.all_sets:
+            raise Mistake(token, f"the set {name} is defined further down. Move its definition above this line")
+        if is_bare_tag(name):
+            return self._text("tag", name, token)
+        known = [*self.all_sets, *self.types, *m.ROLES, "any", "outside", "start", "end", "except"]
+        hint = f'{did_you_mean(name, known)} For a word write "{name}"; for a tag with small letters, <{name}>'
+        raise Mistake(token, f"there is no set named {name}.{hint}")
+
+    def _text(self, kind: str, text: str, token: Token) -> p.Pattern:
+        if len(text) > MAX_TEXT:
+            raise Mistake(token, f"a {kind} may have {MAX_TEXT} characters. Use a pattern for a longer one")
+        return p.Is(self._label(token)) if self.tagger and kind == "tag" else p.Text(kind, text)
+
+    def _leaf(self, token: Token) -> p.Pattern:
+        kind, _, like = token.type.lower().partition("_")
+        if like:
+            if self.tagger and kind == "tag":
+                raise Mistake(token, "a tagger has no tag patterns. List the tags, with | between them")
+            regex = unicodedata.normalize("NFC", token[2:-1])
+            try:
+                parse_spelling(regex)
+            except ValueError as error:
+                raise Mistake(token, f"in this pattern, {error}") from None
+            return p.Like(kind, regex)
+        if kind in ("word", "tag"):
+            return self._text(kind, unquote(token), token)
+        return p.ANY if kind == "any" else p.Is(None) if kind == "outside" else p.Edge(kind)
+
+    def _build(self, node: Node, depth: int) -> p.Pattern:
+        if isinstance(node, Token):
+            return self._leaf(node)
+        if depth > 3 * MAX_NESTING:
+            raise Mistake(None, f"groups may nest {MAX_NESTING} deep. Flatten some, or name them as sets")
+        parts: list[Any] = node.children
+        match node.data:
+            case "reference":
+                return self._name(parts[0])
+            case "category":
+                return self._category(node)
+            case "role":
+                if self.chunk is None:
+                    raise Mistake(node, f"outside a shape, a role needs its chunk type. Write it as in NP.{parts[0]}")
+                return p.Is(self.chunk, str(parts[0]))
+            case "breaks":
+                if parts[0] not in (".before", ".after"):
+                    raise Mistake(node, "write break.before or break.after")
+                return p.Breaks(parts[0][1:])
+            case "repetition":
+                try:
+                    return p.Repeat(self._build(parts[0], depth + 1), *repeat_bounds(parts[1]))
+                except ValueError as error:
+                    raise Mistake(parts[1], str(error)) from None
+        items = [self._build(part, depth + 1) for part in parts]
+        if node.data in ("choice", "sequence", "group"):
+            return p.either(items) if node.data == "choice" else p.series(items)
+        if not all(map(p.is_test, items)):
+            raise Mistake(node, "! and & work on one token. Apply them to a tag, a word, a category or a set")
+        return p.Not(items[0]) if node.data == "negated" else p.both(items)
