@@ -1,0 +1,27 @@
+"""Learn a readable chunking grammar, compile it to transducers, and chunk with them.
+
+>>> import grammar_compiler
+>>> grammar_compiler.load("english").chunk([("the", "DT"), ("kite", "NN")])
+[Chunk(label='NP', start=0, end=2)]
+"""
+
+from grammar_compiler.chunks import Chunk
+from grammar_compiler.errors import CorpusError, Error, GrammarError, InputWarning, ModelError
+from grammar_compiler.models import load, load_tagger
+from grammar_compiler.runtime.chunker import Chunker, Tagger
+from grammar_compiler.runtime.text import TextChunk
+
+__version__ = "0.1.0"
+__all__ = [
+    "Chunk",
+    "Chunker",
+    "CorpusError",
+    "Error",
+    "GrammarError",
+    "InputWarning",
+    "ModelError",
+    "Tagger",
+    "TextChunk",
+    "load",
+    "load_tagger",
+]

@@ -1,0 +1,282 @@
+/* Building tables from a file's nets. Every number is checked here, so that running needs no checks. */
+#include "_tables.h"
+
+#define UNSET 0xFFFFFFFFu
+#define FIRST_SYMBOL 3 /* foma keeps 0 for epsilon, 1 for "unknown" and 2 for "identity" */
+
+static int fail(const char *cause)
+{
+    if (!PyErr_Occurred())
+        PyErr_SetString(PyExc_ValueError, cause);
+    return 0;
+}
+
+static void *zeroed(size_t count, size_t size)
+{
+    void *memory = calloc(count + 1, size);
+    return memory ? memory : PyErr_NoMemory();
+}
+
+uint32_t *numbers_from(PyObject *list, Py_ssize_t *count, uint32_t limit)
+{
+    *count = PyList_GET_SIZE(list);
+    uint32_t *numbers = zeroed((size_t)*count, 4);
+    for (Py_ssize_t i = 0; numbers && i < *count; i++) {
+        long number = PyLong_AsLong(PyList_GET_ITEM(list, i));
+        if (number < 0 || (unsigned long)number >= limit) {
+            free(numbers);
+            return fail("a number is out of range"), NULL;
+        }
+        numbers[i] = (uint32_t)number;
+    }
+    return numbers;
+}
+
+int load_lookup(Lookup *l, PyObject *description, uint32_t limit, PyObject *owned)
+{
+    PyObject *listed, *characters, *next, *results;
+    Py_ssize_t cells;
+    if (!PyArg_ParseTuple(description, "O!O!O!O!", &PyList_Type, &listed, &PyList_Type, &characters, &PyList_Type,
+                          &next, &PyList_Type, &results) ||
+        !(l->characters = numbers_from(characters, &l->character_count, 0x110000)) ||
+        !(l->results = numbers_from(results, &l->state_count, limit)) ||
+        !(l->next = numbers_from(next, &cells, (uint32_t)l->state_count)) || PyList_Append(owned, listed))
+        return 0;
+    if (!cells || cells != l->state_count * (l->character_count + 1))
+        return fail("the lexicon is incomplete");
+    for (uint32_t code = 0; code < 128; code++)
+        l->ascii[code] = column_of(l, code);
+    for (l->mask = 15; l->mask < 8 * (size_t)PyList_GET_SIZE(listed);)
+        l->mask = 2 * l->mask + 1;
+    if (!(l->entries = zeroed(l->mask + 1, sizeof(Entry))))
+        return 0;
+    for (Py_ssize_t i = 0; i < PyList_GET_SIZE(listed); i++) {
+        const char *text;
+        Py_ssize_t size, value;
+        if (!PyArg_ParseTuple(PyList_GET_ITEM(listed, i), "y#n", &text, &size, &value) || value < 0 || value >= limit)
+            return fail("a word has no value");
+        size_t at = hash_text(text, (size_t)size) & l->mask;
+        while (l->entries[at].text)
+            at = (at + 1) & l->mask;
+        l->entries[at] = (Entry){text, (uint32_t)size, (uint32_t)value};
+    }
+    return 1;
+}
+
+void free_lookup(Lookup *l) { free(l->entries), free(l->characters), free(l->next), free(l->results); }
+
+typedef struct {
+    uint32_t from, to, in, out;
+} Arc;
+
+/* What one net needs while it is being built. Its states are numbered as in the file. */
+typedef struct {
+    Arc *arcs;
+    uint32_t *symbol_slot, *symbol_value, *symbol_column, *slot, *row, *first_arc, *next_arc, *order;
+    uint8_t *before, *after;
+    uint32_t arc_count, state_count, reached, start, width[MAX_SLOTS];
+    Py_ssize_t symbol_count;
+} Draft;
+
+/* Read foma's arc lines. A backward net is turned round, and its state 0, which only
+ * stands for "any state", is dropped; it then starts from its one final state. */
+static int read_arcs(Draft *d, const char *text, Py_ssize_t size, int backward)
+{
+    size_t lines = 1;
+    for (Py_ssize_t i = 0; i < size; i++)
+        lines += text[i] == '\n';
+    if (!(d->arcs = zeroed(lines, sizeof(Arc))))
+        return 0;
+    long source = 0;
+    for (const char *at = text, *end = text + size; at < end; at++) {
+        long field[5], *arc = field;
+        int count = 0;
+        for (;; at++) {
+            int negative = at < end && *at == '-', digits = 0;
+            long number = 0;
+            for (at += negative; at < end && *at >= '0' && *at <= '9' && digits < 9; at++, digits++)
+                number = 10 * number + *at - '0';
+            if (!digits || count == 5 || (at < end && *at != ' ' && *at != '\n'))
+                return fail("an arc is malformed");
+            field[count++] = negative ? -number : number;
+            if (at == end || *at == '\n')
+                break;
+        }
+        if (count > 3) {
+            source = *arc++;
+            if (backward && source > 0 && field[count - 1] == 1)
+                d->start = (uint32_t)source;
+            count -= 2;
+        }
+        if (count < 2)
+            return fail("an arc is malformed");
+        long in = arc[0], out = arc[count - 2], target = arc[count - 1], symbols = FIRST_SYMBOL + d->symbol_count;
+        if (in == -1 || (backward && source == 0))
+            continue;
+        int sound = in == 2 ? out == 2 : in > 0 && in < symbols && out >= FIRST_SYMBOL && out < symbols;
+        if (!sound || source < 0 || target < 0 || (size_t)source > lines || (size_t)target > lines)
+            return fail("an arc is out of range");
+        d->arcs[d->arc_count++] = (Arc){backward ? target : source, backward ? source : target, in, out};
+    }
+    d->state_count = (uint32_t)lines + 1;
+    return d->start < d->state_count || fail("the start is out of range");
+}
+
+static uint32_t slot_after(const Cascade *c, const Net *net, uint32_t slot)
+{
+    return (slot + (net->backward ? c->slots - 1 : 1)) % c->slots;
+}
+
+/* Find the slot that each state reads, and give it a row. Returns the number of cells. */
+static size_t lay_out(const Cascade *c, const Net *net, Draft *d)
+{
+    uint32_t **arrays[] = {&d->slot, &d->row, &d->first_arc, &d->order, &d->next_arc};
+    for (int i = 0; i < 5; i++) {
+        if (!(*arrays[i] = zeroed(d->state_count, 4)))
+            return 0;
+        memset(*arrays[i], 0xFF, 4 * (size_t)d->state_count);
+    }
+    for (uint32_t i = 0; i < d->arc_count; i++)
+        d->next_arc[i] = d->first_arc[d->arcs[i].from], d->first_arc[d->arcs[i].from] = i;
+    size_t cells = 0;
+    d->slot[d->start] = net->backward ? c->slots - 1 : 0;
+    d->order[d->reached++] = d->start;
+    for (uint32_t k = 0; k < d->reached; k++) {
+        uint32_t state = d->order[k], slot = d->slot[state], count = 0;
+        for (uint32_t i = d->first_arc[state]; i != UNSET; i = d->next_arc[i], count++) {
+            uint32_t to = d->arcs[i].to;
+            if (d->slot[to] == UNSET)
+                d->slot[to] = slot_after(c, net, slot), d->order[d->reached++] = to;
+            if (d->slot[to] != slot_after(c, net, slot))
+                return fail("a state reads two slots");
+        }
+        if (count + 1 != d->width[slot])
+            return fail("a state does not have one arc for each symbol");
+        d->row[state] = (uint32_t)cells;
+        cells += d->width[slot];
+    }
+    return cells;
+}
+
+/* Column 0 is the wildcard, the last column is the pad, and the net's own symbols lie between. */
+static int fill(Cascade *c, Net *net, Draft *d, size_t cells)
+{
+    uint32_t pad_row[MAX_SLOTS], first = d->slot[d->start];
+    size_t real = cells;
+    for (int slot = 0; slot < c->slots; slot++)
+        pad_row[slot] = (uint32_t)cells, cells += d->width[slot];
+    pad_row[first] = net->start = d->row[d->start];
+    if ((c->bytes += 6 * cells) > MAX_TABLE_BYTES)
+        return fail("the tables pass the limit of 1 GB");
+    if (!(net->next = zeroed(cells, 4)) || !(net->out = zeroed(cells, 2)))
+        return 0;
+    memset(net->next, 0xFF, 4 * cells), memset(net->out, 0xFF, 2 * cells);
+    for (int slot = 0; slot < c->slots; slot++)
+        for (uint32_t column = 0; column < d->width[slot]; column++)
+            net->next[real++] = pad_row[slot_after(c, net, slot)];
+    for (uint32_t k = 0; k < d->reached; k++) {
+        uint32_t state = d->order[k], slot = d->slot[state];
+        net->next[d->row[state] + d->width[slot] - 1] = pad_row[slot_after(c, net, slot)];
+        for (uint32_t i = d->first_arc[state]; i != UNSET; i = d->next_arc[i]) {
+            Arc *arc = &d->arcs[i];
+            int known = arc->in >= FIRST_SYMBOL, changes = arc->in != arc->out;
+            if ((known && d->symbol_slot[arc->in - FIRST_SYMBOL] != slot) ||
+                (changes && d->symbol_slot[arc->out - FIRST_SYMBOL] != slot))
+                return fail("a symbol is in the wrong slot");
+            arc->in = known ? d->symbol_column[arc->in - FIRST_SYMBOL] : 0;
+            uint32_t cell = d->row[state] + arc->in;
+            if (net->next[cell] != UNSET)
+                return fail("a net is not deterministic");
+            net->next[cell] = d->row[arc->to];
+            if (changes)
+                net->out[cell] = (uint16_t)d->symbol_value[arc->out - FIRST_SYMBOL], net->writes |= 1u << slot;
+            arc->out = (uint32_t)changes;
+        }
+    }
+    return 1;
+}
+
+/* A value is hot if it lies on some path through one token that changes the token. */
+static int find_hot(const Cascade *c, Net *net, Draft *d)
+{
+    if (!(d->before = zeroed(d->state_count, 1)) || !(d->after = zeroed(d->state_count, 1)))
+        return 0;
+    uint32_t first = d->slot[d->start];
+    for (int round = 0; round < c->slots; round++)
+        for (Arc *arc = d->arcs; arc < d->arcs + d->arc_count; arc++)
+            if (d->slot[arc->from] != UNSET) {
+                int within = d->slot[arc->to] != first;
+                d->before[arc->from] |= arc->out || (within && d->before[arc->to]);
+                d->after[arc->to] |= within && (arc->out || d->after[arc->from]);
+            }
+    double fewest = 2;
+    for (int slot = 0; slot < c->slots; slot++) {
+        uint8_t *columns = zeroed(d->width[slot], 1);
+        if (!columns)
+            return 0;
+        for (Arc *arc = d->arcs; arc < d->arcs + d->arc_count; arc++)
+            if (d->slot[arc->from] == (uint32_t)slot)
+                columns[arc->in] |= arc->out || d->after[arc->from] || (d->slot[arc->to] != first && d->before[arc->to]);
+        double share = 0;
+        for (uint32_t value = 0; value <= c->sizes[slot]; value++)
+            share += (net->hot[slot][value] = columns[net->column[slot][value]]) / (double)c->sizes[slot];
+        free(columns);
+        if (slot == c->slots - 1) /* nearly every note is blank */
+            share = net->hot[slot][0] ? 1.5 : 0;
+        if (share < fewest)
+            fewest = share, net->key = slot;
+    }
+    return 1;
+}
+
+static int map_columns(Cascade *c, Net *net, Draft *d)
+{
+    for (int slot = 0; slot < c->slots; slot++) {
+        d->width[slot] = 1;
+        if ((c->bytes += 3 * (size_t)c->sizes[slot]) > MAX_TABLE_BYTES)
+            return fail("the tables pass the limit of 1 GB");
+        if (!(net->column[slot] = zeroed(c->sizes[slot] + 1, 2)) || !(net->hot[slot] = zeroed(c->sizes[slot] + 1, 1)))
+            return 0;
+    }
+    if (!(d->symbol_column = zeroed((size_t)d->symbol_count, 4)))
+        return 0;
+    for (Py_ssize_t i = 0; i < d->symbol_count; i++) {
+        uint32_t slot = d->symbol_slot[i], value = d->symbol_value[i];
+        if (value >= c->sizes[slot] || net->column[slot][value])
+            return fail("a symbol is out of range, or is listed twice");
+        net->column[slot][value] = (uint16_t)(d->symbol_column[i] = d->width[slot]++);
+    }
+    for (int slot = 0; slot < c->slots; slot++)
+        net->column[slot][c->sizes[slot]] = (uint16_t)d->width[slot]++;
+    return 1;
+}
+
+int load_net(Cascade *c, Net *net, PyObject *description)
+{
+    const char *text;
+    Py_ssize_t size, value_count;
+    PyObject *slots, *values;
+    Draft d = {0};
+    size_t cells;
+    int sound = PyArg_ParseTuple(description, "y#O!O!pi", &text, &size, &PyList_Type, &slots, &PyList_Type, &values,
+                                 &net->backward, &net->reach) &&
+                (d.symbol_slot = numbers_from(slots, &d.symbol_count, (uint32_t)c->slots)) &&
+                (d.symbol_value = numbers_from(values, &value_count, COPY)) &&
+                (value_count == d.symbol_count || fail("the alphabet is malformed")) && map_columns(c, net, &d) &&
+                read_arcs(&d, text, size, net->backward) && (cells = lay_out(c, net, &d)) &&
+                fill(c, net, &d, cells) && find_hot(c, net, &d);
+    if (net->reach < 0 || net->reach > MAX_REACH)
+        net->reach = -1;
+    void *parts[] = {d.arcs,      d.symbol_slot, d.symbol_value, d.symbol_column, d.slot, d.row,
+                     d.first_arc, d.next_arc,    d.order,        d.before,        d.after};
+    for (size_t i = 0; i < sizeof parts / sizeof *parts; i++)
+        free(parts[i]);
+    return sound;
+}
+
+void free_net(Net *net)
+{
+    free(net->next), free(net->out);
+    for (int slot = 0; slot < MAX_SLOTS; slot++)
+        free(net->column[slot]), free(net->hot[slot]);
+}

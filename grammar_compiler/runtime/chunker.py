@@ -1,0 +1,108 @@
+"""The compiled cascade as an object that a pipeline holds."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Callable, Iterable, Iterator, Sequence, Sized
+from typing import Any
+
+from grammar_compiler.chunks import Chunk
+from grammar_compiler.errors import ModelError
+from grammar_compiler.runtime.tables import tables_of
+from grammar_compiler.runtime.text import TextChunk, split_text
+
+_BATCH = 64  # sentences
+
+Token = tuple[str, str]
+
+
+class _Model:
+    """It never changes, so threads can share it, and it pickles as the bytes of its file."""
+
+    _is_tagger = False
+
+    def __init__(self, data: bytes, name: str = "<bytes>") -> None:
+        self._data = bytes(data)
+        self._tables = tables_of(self._data, name)
+        self._run = self._tables.cascade.run
+        if self._tables.is_tagger != self._is_tagger:
+            found, wanted = ("chunker", "tagger") if self._is_tagger else ("tagger", "chunker")
+            remedy = "load, or the command chunk" if self._is_tagger else "load_tagger, the command tag, or --tagger"
+            raise ModelError(f"{name}: this is a {found}, not a {wanted}. Use it with {remedy}.")
+
+    def to_bytes(self) -> bytes:
+        """The content of the `.fst` file."""
+        return self._data
+
+    def __reduce__(self) -> tuple[type, tuple[bytes]]:
+        return type(self), (self._data,)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Model) and self._data == other._data
+
+    def __hash__(self) -> int:
+        return hash(self._data)
+
+    def _many(self, sentences: Iterable[Any]) -> Iterator[Any]:
+        """A collection is taken in batches. A stream is never read ahead, since its next sentence may be long in coming."""
+        source, tagged = iter(sentences), not self._is_tagger
+        size = _BATCH if isinstance(sentences, Sized) else 1
+        while batch := tuple(itertools.islice(source, size)):
+            yield from self._run(batch, tagged)
+
+
+class Tagger(_Model):
+    """A compiled part-of-speech tagger."""
+
+    _is_tagger = True
+
+    def tag(self, words: Iterable[str]) -> list[str]:
+        """A tag for each word of a sentence."""
+        return self._run((words,), False)[0]  # type: ignore[no-any-return]
+
+    def tag_many(self, sentences: Iterable[Iterable[str]]) -> Iterator[list[str]]:
+        return self._many(sentences)
+
+
+TagFunction = Callable[[list[str]], Sequence[str] | Sequence[Token]]
+
+
+class Chunker(_Model):
+    """A compiled grammar. `grammar_compiler.load` makes one from a path; `Chunker(data)`, from a file's bytes."""
+
+    @property
+    def labels(self) -> tuple[str, ...]:
+        """The chunk types that it can find."""
+        return self._tables.labels
+
+    def chunk(self, sentence: Iterable[Token]) -> list[Chunk]:
+        """The chunks of a sentence of (word, tag) pairs."""
+        return self._run((sentence,), True)[0]  # type: ignore[no-any-return]
+
+    def chunk_many(self, sentences: Iterable[Iterable[Token]]) -> Iterator[list[Chunk]]:
+        """The chunks of each sentence, lazily and in order."""
+        return self._many(sentences)
+
+    def chunk_text(self, text: str, tagger: Tagger | TagFunction | None = None) -> list[TextChunk]:
+        """The chunks of raw text, with offsets in characters.
+
+        `tagger` is a `Tagger`, or a function from a list of words to their tags or to
+        (word, tag) pairs, such as `nltk.pos_tag`. The default is the shipped English tagger.
+        """
+        found = []
+        for words, spans in split_text(text):
+            for label, first, last in self.chunk(zip(words, tags_for(words, tagger), strict=True)):
+                start, end = spans[first][0], spans[last - 1][1]
+                found.append(TextChunk(label, start, end, text[start:end]))
+        return found
+
+
+def tags_for(words: list[str], tagger: Tagger | TagFunction | None) -> list[str]:
+    if tagger is None:
+        from grammar_compiler.models import default_tagger
+
+        tagger = default_tagger()
+    tags = [tag if isinstance(tag, str) else tag[1] for tag in getattr(tagger, "tag", tagger)(words)]  # type: ignore[operator]
+    if len(tags) != len(words):
+        raise ValueError(f"the tagger gave {len(tags)} tags for {len(words)} words")
+    return tags

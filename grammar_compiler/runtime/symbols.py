@@ -1,0 +1,41 @@
+"""The symbols of a `.fst` file, which the compiler writes and the runtime reads. See docs/fst-format.md.
+
+Between the nets a token is a record of one code point for each slot: word, tag, category,
+a layer for each level of chunks if the grammar has levels, and a note.
+"""
+
+from __future__ import annotations
+
+import re
+
+FORMAT = 1
+SIGNATURE = "grammar-compiler"
+
+WORD, TAG, CATEGORY, FIRST_LAYER = range(4)
+MAX_SLOTS = 32
+
+OPEN_WORD, OPEN_TAG, CLOSE, DOT, ESCAPE = map(chr, range(0xF0000, 0xF0005))
+EPSILON, UNKNOWN, IDENTITY = "@_EPSILON_SYMBOL_@", "@_UNKNOWN_SYMBOL_@", "@_IDENTITY_SYMBOL_@"
+
+# Line ends would break foma's file, and the private planes are ours.
+_UNWRITABLE = re.compile("[\x00-\x1f\x85\u2028\u2029\ud800-\udfff\U000f0000-\U0010ffff]")
+_ESCAPED = re.compile(f"{ESCAPE}(10[0-9a-f]{{4}}|[0-9a-f]{{1,5}});")
+
+
+def code_range(slot: int, slots: int) -> range:
+    """The code points of a slot's values, in a record of `slots` slots."""
+    if slot == slots - 1:
+        return range(0x106000, 0x108000)
+    if slot >= FIRST_LAYER:
+        first = 0x108000 + 0x400 * (slot - FIRST_LAYER)
+        return range(first, first + 0x400)
+    return (range(0xF0010, 0xFFFF0), range(0x100000, 0x104000), range(0x104000, 0x106000))[slot]
+
+
+def spell(text: str) -> str:
+    """Text as it stands in a symbol. A full stop is replaced because pyfoma prints it with a backslash."""
+    return _UNWRITABLE.sub(lambda found: f"{ESCAPE}{ord(found[0]):x};", text).replace(".", DOT)
+
+
+def unspell(symbol: str) -> str:
+    return symbol if symbol.isascii() else _ESCAPED.sub(lambda found: chr(int(found[1], 16)), symbol.replace(DOT, "."))

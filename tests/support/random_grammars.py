@@ -1,0 +1,104 @@
+"""Seeded random grammars and sentences, with the words and tags that break finite-state tools."""
+
+import random
+
+from grammar_compiler.grammar.names import quote
+
+WORDS = ["the", "The", ".", "#", "'", "\\", "@0@", "کتاب", "café", "1/2", "?", "sing", '"', "@_IDENTITY_SYMBOL_@"]
+TAGS = ["DT", "NN", ".", "#", "''", "PRP$", "@0@", "名", "\\", "NP"]
+UNSEEN_WORDS, UNSEEN_TAGS = ["thing", "t", "𝔘", "a.b"], ["NNS", "x"]
+TYPES, ROLES = ["NP", "VP"], ["nucleus", "left", "right", "linker"]
+SPELLINGS = ['~".*ing"', '~"[A-Z].*"', '~"t(he)?"', '~"[^a-z]"', r'~".*\..*"', "~<NN.*>", "~<..>"]
+
+
+def sentence(rng, longest=9):
+    words, tags = WORDS + UNSEEN_WORDS, TAGS[:2] * 4 + TAGS + UNSEEN_TAGS
+    return [(rng.choice(words), rng.choice(tags)) for _ in range(rng.randint(1, longest))]
+
+
+class _Writer:
+    def __init__(self, rng):
+        self.rng, self.sets = rng, []
+
+    def maybe(self, text, chance=0.5):
+        return text if self.rng.random() < chance else ""
+
+    def test(self, extras, depth=0):
+        pick, roll = self.rng.choice, self.rng.random()
+        if depth < 2 and roll < 0.25:
+            first, second = self.test(extras, depth + 1), self.test(extras, depth + 1)
+            return pick([f"({first} | {second})", f"({first} | {second})", f"({first} & {second})", f"!{first}"])
+        if extras and roll < 0.6:
+            return pick(extras)
+        tag = quote(pick(TAGS[:2] * 3 + TAGS), "<>")
+        return pick([tag, tag, tag, quote(pick(WORDS), '""'), pick(SPELLINGS), pick([*self.sets, "any"])])
+
+    def pattern(self, extras, depth=0, empty_loops=True):
+        parts = []
+        for _ in range(self.rng.choice([1, 1, 2, 2, 3] if not depth else [1, 2])):
+            part, counts = self.test(extras), ["?", "*", "+", "{2}", "{0,2}", "{1,}"]
+            if not depth and self.rng.random() < 0.2:
+                part = f"({self.pattern(extras, 1)} | {self.pattern(extras, 1)})"
+                counts = counts if empty_loops else ["?"]
+            parts.append(part + self.maybe(self.rng.choice(counts), 0.3))
+        return " ".join(parts)
+
+    def action(self):
+        pick = self.rng.choice
+        place = f"{pick(TYPES)}.{pick(ROLES[:1] + ROLES)}"
+        flag = f"{self.maybe('no ')}break {pick(['before', 'after'])}"
+        return pick([place, place, place, "outside", flag, f"{place}, {flag}", "keep"])
+
+    def rule(self, indent):
+        seen = ["NP", "VP", "outside", "NP.nucleus", "NP.left", "break.before", "break.after"]
+        left = self.maybe(self.rng.choice(["start ", "(start | DT) "]), 0.15) + self.maybe(self.pattern(seen))
+        right = self.maybe(self.pattern(seen)) + self.maybe(" end", 0.15)
+        focus = self.rng.choice(["any", self.test(seen)])
+        yield "  " * indent + f"{'except ' * bool(indent)}{left} [{focus}] {right} -> {self.action()}".strip()
+        while indent < 3 and self.rng.random() < 0.3:
+            yield from self.rule(indent + 1)
+
+    def level(self, number, labels):
+        greedy = self.maybe(" greedy")
+        yield f"level l{number}{greedy}"
+
+        def pattern():
+            return self.pattern([*labels, "outside", "any"], empty_loops=not greedy)
+
+        label = self.rng.choice(["NP", f"X{number}"])
+        yield f"  {label} = {self.rng.choice([pattern(), 'any{1,3}'])}"
+        for _ in range(self.rng.randint(0, 3)):
+            seam = f"{label} at {self.maybe(pattern(), 0.3)} {self.test(['any'])} ][ {self.maybe(pattern())}"
+            context = f"Y = {self.maybe(f'({pattern()})')} [{pattern()}] {self.maybe(f'({pattern()})')}"
+            yield "  " + self.rng.choice([context, f"strip {pattern()} from {label}", f"split {seam}", f"merge {seam}"])
+        labels.append(label)
+
+    def grammar(self, levels):
+        rng = self.rng
+        yield "format 1"
+        for name in ("First", "Second"):
+            yield f"set {name} = {self.test([])} | {self.test([])}"
+            self.sets.append(name)
+        tags = iter(rng.sample(TAGS[:2], 2) + rng.sample(TAGS[2:], 8))
+        for label in TYPES:
+            yield f"chunk {label}"
+            yield from (f"  {role} {quote(next(tags), '<>')}" for role in ROLES)
+            yield self.maybe(f"  break {rng.choice(['before', 'after'])} {self.test([])}")
+            yield self.maybe(f"  shape {self.pattern(ROLES[:1] * 3 + ROLES)}")
+            yield self.maybe(f"  also {self.pattern(ROLES)}")
+        for _ in range(rng.randint(1, 4)):
+            yield f"{self.test([])} -> {self.action()}"
+            for _ in range(rng.randint(0, 2)):
+                yield self.maybe(f"  pass {rng.randint(1, 3)}")
+                yield from self.rule(1)
+        for _ in range(rng.randint(0, 3)):
+            yield self.maybe(f"pass {rng.randint(1, 3)}{self.maybe(' in order', 0.3)}")
+            yield from self.rule(0)
+        labels = list(TYPES)
+        for number in range(levels):
+            yield from self.level(number, labels)
+
+
+def grammar_text(seed, levels=None):
+    rng = random.Random(seed)
+    return "\n".join(_Writer(rng).grammar(rng.choice([0, 0, 1, 2]) if levels is None else levels)) + "\n"
