@@ -34,24 +34,30 @@ def compile_grammar(
 ) -> Compiled:
     """Compile to the bytes of a `.fst` file. The same grammar always gives the same bytes."""
     builder = Builder(use_cache, jobs, progress)
-    program = program_of(grammar)
+    alphabet, stages = build_stages(grammar, builder)
+    sizes = alphabet.sizes()
+    nets = [
+        ends.tokens_net(grammar.is_tagger),
+        ends.lexicon_net(alphabet),
+        *(foma.stage_net(stage, len(sizes)) for stage in stages),
+        ends.labels_net(alphabet, grammar.is_tagger),
+    ]
+    data = foma.file_of(nets, "tagger" if grammar.is_tagger else "chunker", sizes)
+    return Compiled(
+        data, len(nets), sum(len(arcs) for net in nets for arcs in net.states), builder.built, builder.reused
+    )
+
+
+def build_stages(grammar: m.Grammar, builder: Builder | None = None) -> tuple[Alphabet, list[Stage]]:
+    """The transducers between the lexicon and the labels, and the values that their symbols stand for."""
+    builder, program = builder or Builder(True, None, None), program_of(grammar)
     alphabet = Alphabet(program, *(_lexicon(grammar, field, builder) for field in ("word", "tag")))
     _check_sizes(grammar, alphabet, 0)
     with _blaming(grammar, program.defaults[-1].statement if program.defaults else grammar.statements[0]):
         stages = [defaults_stage(program.defaults, alphabet)]
     stages += _Planner(grammar, program, alphabet, builder).stages()
     _check_sizes(grammar, alphabet, len(stages) + 3)
-    sizes = alphabet.sizes()
-    nets = [
-        ends.tokens_net(program.is_tagger),
-        ends.lexicon_net(alphabet),
-        *(foma.stage_net(stage, len(sizes)) for stage in stages),
-        ends.labels_net(alphabet, program.is_tagger),
-    ]
-    data = foma.file_of(nets, "tagger" if program.is_tagger else "chunker", sizes)
-    return Compiled(
-        data, len(nets), sum(len(arcs) for net in nets for arcs in net.states), builder.built, builder.reused
-    )
+    return alphabet, stages
 
 
 def _too_large(grammar: m.Grammar, statement: m.Statement) -> GrammarError:

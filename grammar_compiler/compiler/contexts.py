@@ -40,7 +40,10 @@ class RuleGroup(NamedTuple):
 
 
 def _recognise(patterns: Sequence[p.Pattern], counts: Sequence[int], backward: bool) -> tuple[Recogniser, int]:
-    """The automaton for `(any | edge)* pattern`, for all the patterns at once, and its state after an edge."""
+    """The automaton for `(any | edge)* pattern`, for all the patterns at once, and its state after an edge.
+
+    A note is read at the start of each token here, so that what matched is forgotten before the next word.
+    """
     from grammar_compiler.compiler.recogniser import recogniser
     from grammar_compiler.grammar import automata
 
@@ -52,9 +55,9 @@ def _recognise(patterns: Sequence[p.Pattern], counts: Sequence[int], backward: b
             return automata.union([leaf(item) for item in p.children(test)])
         arcs = []
         for number, box in enumerate(test.boxes):
-            symbols = [[f"{slot}.{member}" for member in members(mask)] for slot, mask in enumerate(box)] + [[_NOTE]]
+            symbols = [[f"{slot}.{member}" for member in members(mask)] for slot, mask in enumerate(box)]
             states = [0, *range(2 + number * len(box), 2 + (number + 1) * len(box)), 1]
-            for at, choices in enumerate(symbols[::-1] if backward else symbols):
+            for at, choices in enumerate([[_NOTE], *symbols[:: -1 if backward else 1]]):
                 arcs += [(states[at], symbol, states[at + 1]) for symbol in choices]
         return automata.from_arcs(arcs, [1])
 
@@ -98,10 +101,10 @@ def build_rule_group(group: RuleGroup) -> list[Any]:
         if slot < note_slot:
             return slot, plain(ahead, state, slot, 1)
         # The classes of note are "blank" and "decided by a rule that outranks these".
-        target = ahead.arcs[state][_NOTE]
-        return slot, [((target, 0), note_for(ahead.matches[target])), ((target, 0), COPY)]
+        target = ahead.arcs[state][_NOTE], 0
+        return slot, [(target, note_for(ahead.matches[state])), (target, COPY)]
 
-    machines: list[Machine] = [explore((start, 0), forwards, False, _reach(list(lefts), 1))]
+    machines: list[Machine] = [explore((ahead.arcs[start][_NOTE], 0), forwards, False, _reach(list(lefts), 1))]
     if len(marks) > MAX_MARKS:
         raise TooLarge
     if marks:

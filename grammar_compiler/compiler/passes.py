@@ -16,7 +16,7 @@ from grammar_compiler.grammar import patterns as p
 from grammar_compiler.grammar.model import Action
 from grammar_compiler.grammar.program import Clause
 
-BUDGET = 48  # tests on tokens in one group
+BUDGET = 24  # tests on tokens in one group
 
 
 def weight(clause: Clause) -> float:

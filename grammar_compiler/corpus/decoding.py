@@ -120,7 +120,7 @@ def _pieces(stream: BinaryIO, path: str) -> Iterator[bytes]:
 def blocks(stream: BinaryIO, path: str, encoding: str | None = None) -> Iterator[Block]:
     decoder = Decoder(path, encoding)
     newlines = io.IncrementalNewlineDecoder(None, translate=True)
-    line, pending, waiting = 1, [], 0
+    line, pending, waiting = 1, list[str](), 0
     for data in itertools.chain(_pieces(stream, path), [None]):
         text = newlines.decode(decoder.decode(data or b"", data is None), data is None)
         if data is None and (waiting or text) and not text.endswith("\n"):

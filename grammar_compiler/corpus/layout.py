@@ -22,6 +22,7 @@ HEADINGS = {
 _METADATA = re.compile(r"# ?(?:[\w.]+ ?= |(?:newdoc|newpar)\b)")
 _SEPARATOR_LINE = re.compile(r"sep=(.)")
 _QUOTED = re.compile(r'"(?:[^"]|"")+"')
+_NOT_TAGGED = "expected words with tags, in columns or as word/TAG. For raw text, chunk takes --from text."
 _BLANKS = re.compile(r"[ \t]+")
 
 
@@ -102,9 +103,13 @@ def guess_separator(lines: Sequence[str], spreadsheet: bool = False) -> Layout:
     return replace(best, quoted=quoted and as_spreadsheets_do)
 
 
+def _full_rows(layout: Layout, lines: Sequence[str]) -> list[list[str]]:
+    return [row for row in map(layout.split, lines) if row and len(row) == layout.width and row[0] != DOCUMENT_MARK]
+
+
 def label_columns(layout: Layout, lines: Sequence[str]) -> list[int]:
     """The columns after the second in which most fields are chunk labels."""
-    rows = [row for row in map(layout.split, lines) if len(row) == layout.width and row[0] != DOCUMENT_MARK]
+    rows = _full_rows(layout, lines)
     rows = [row for row in rows if not row[0].startswith("#")] or rows
     found = []
     for column in range(2, layout.width):
@@ -115,14 +120,17 @@ def label_columns(layout: Layout, lines: Sequence[str]) -> list[int]:
     return found
 
 
+def _ends_sentence(line: str) -> bool:
+    return bool(re.search(r"\w[.!?]\W?$", line))
+
+
 def guess_layout(lines: Sequence[str], path: str, columns: Sequence[int] | None, spreadsheet: bool) -> Layout:
     layout = guess_separator(lines, spreadsheet)
     first = next((at for at, line in enumerate(lines, 1) if line.strip() and not line.startswith("#")), None)
     if not layout.width:
         if first is None:
             return layout
-        cause = "expected a word and its tag, in columns or as word/TAG. For raw text pass --from text."
-        raise CorpusError(path, first, cause)
+        raise CorpusError(path, first, _NOT_TAGGED)
     layout = after_header(layout, lines, path)
     lines = lines[layout.first_line - 1 :]
     if columns:
@@ -131,7 +139,7 @@ def guess_layout(lines: Sequence[str], path: str, columns: Sequence[int] | None,
         chunk = columns[2] - 1 if len(columns) > 2 else None
         return replace(layout, word=columns[0] - 1, tag=columns[1] - 1, chunk=chunk)
     labelled = label_columns(layout, lines)
-    rows = [row for row in map(layout.split, lines) if len(row) == layout.width and row[0] != DOCUMENT_MARK]
+    rows = _full_rows(layout, lines)
     if layout.header:
         # A column headed "tag" may hold labels, and then the part of speech is in another.
         roles = [
@@ -141,6 +149,10 @@ def guess_layout(lines: Sequence[str], path: str, columns: Sequence[int] | None,
         if "tag" in place:
             chunk = place.get("chunk", next(iter(labelled), None))
             return replace(layout, word=place["word"], tag=place["tag"], chunk=chunk, sentence=place.get("sentence"))
+    filled = [line.rstrip() for line in lines if line.strip() and not line.startswith("#")]
+    like_prose = len(filled) == 1 or 2 * max(len(filled) - len(rows), sum(map(_ends_sentence, filled))) >= len(filled)
+    if layout.width > 2 and not labelled and layout.separator != "\t" and like_prose:
+        raise CorpusError(path, first, f"{_NOT_TAGGED} If these are columns, name them with --columns.")
     counted = len(rows) > 1 and layout.width > 2 and all(row[0].isdigit() for row in rows)
     word = int(counted and int(rows[1][0][:9]) - int(rows[0][0][:9]) in (0, 1) and labelled[:1] != [2])
     chunk = next(iter(labelled), None)

@@ -6,6 +6,7 @@ import itertools
 import os
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from typing import BinaryIO, NamedTuple
 
 from grammar_compiler.corpus import brackets, conllu, jsonl, trees
@@ -59,14 +60,14 @@ def read_annotated(sources: Sequence[StrPath], options: ReadOptions | None = Non
     """All the sentences of a corpus that must have chunks, to learn from or to score against."""
     found: list[Sentence] = []
     for source in inputs(sources, options):
-        sentences = [sentence for sentence in source.sentences() if sentence.words]
+        sentences = [replace(sentence, original=None) for sentence in source.sentences() if sentence.words]
         if sentences and not any(sentence.chunks is not None for sentence in sentences):
             cause = "the file has no chunk annotation. It needs a column of labels such as B-NP, or [NP brackets ]."
             raise CorpusError(source.path, sentences[0].line, cause)
         found += sentences
     if not any(sentence.chunks for sentence in found):
         cause = "there are no chunks here. A corpus needs a column of labels such as B-NP, or [NP brackets ]."
-        raise CorpusError(", ".join(map(os.fspath, sources)) or "<stdin>", None, cause)
+        raise CorpusError(", ".join(map(str, sources)) or "<stdin>", None, cause)
     return found
 
 

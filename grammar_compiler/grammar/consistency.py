@@ -6,6 +6,7 @@ from collections.abc import Hashable, Iterable, Iterator
 
 from grammar_compiler.errors import Problem, did_you_mean
 from grammar_compiler.grammar import model as m
+from grammar_compiler.grammar import patterns as p
 from grammar_compiler.grammar.printer import Printer
 
 MAX_LEVELS = 24
@@ -16,6 +17,13 @@ def _repeats(items: Iterable[tuple[Hashable, m.S]]) -> Iterator[tuple[Hashable, 
     for key, statement in items:
         if seen.setdefault(key, statement) is not statement:
             yield key, seen[key], statement
+
+
+def _prefers_nothing(pattern: p.Pattern) -> bool:
+    """Whether a loop could choose an empty round before a real one. Regex engines disagree on what follows."""
+    loops = (part for part in p.walk(pattern) if isinstance(part, p.Repeat) and part.most != 1)
+    choices = (part for loop in loops for part in p.walk(loop) if isinstance(part, p.Either))
+    return any(not p.lengths(item)[0] for choice in choices for item in choice.items[:-1])
 
 
 def inconsistencies(grammar: m.Grammar, complete: bool) -> Iterator[Problem]:
@@ -39,6 +47,9 @@ def inconsistencies(grammar: m.Grammar, complete: bool) -> Iterator[Problem]:
     for level in grammar.all(m.Level) if complete else ():
         built: set[str] = set()
         for operation in level.body:
+            if level.greedy and any(map(_prefers_nothing, (operation.left, operation.core, operation.right))):
+                cause = "in a greedy level, only the last of a repeated group's alternatives may match nothing"
+                yield grammar.problem(operation, f"{cause}. Drop the ? or * inside the group")
             if operation.kind == "build":
                 built.add(operation.label)
             elif operation.label not in built:

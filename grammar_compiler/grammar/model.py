@@ -132,6 +132,7 @@ class Rule(Statement):
     name: str | None = None
     fixed: bool = False
     body: tuple[Rule | Pass, ...] = ()
+    gain: int = field(default=0, compare=False, repr=False)  # what a learner measured when it took the rule
 
 
 @dataclass(frozen=True)
@@ -185,10 +186,12 @@ class Grammar:
         text = source.text.splitlines()[0] if source.text else ""
         return Problem(self.path, source.line, len(source.indent) + 1, message, text, severity)
 
-    def map_rules(self, change: Callable[[Rule], Rule | None]) -> Grammar:
+    def map_rules(
+        self, change: Callable[[Rule], Rule | None], remains: Callable[[Source], str] = lambda source: source.above
+    ) -> Grammar:
         """Replace each rule, mothers first, by `change(rule)`; None removes it with its exceptions.
 
-        Comment lines above a removed rule pass to the next statement, so that none is lost.
+        What `remains` of a removed rule, by default the comments above it, passes to the next statement.
         """
         orphaned: list[str] = []
 
@@ -197,12 +200,14 @@ class Grammar:
             for statement in statements:
                 new = change(statement) if isinstance(statement, Rule) else statement
                 if new is None:
-                    orphaned.extend(each.source.above for each in _walk((statement,)))
+                    orphaned.extend(remains(each.source) for each in _walk((statement,)))
                     continue
                 if above := "".join(orphaned):
                     new = replace(new, source=replace(new.source, above=above + new.source.above))
                     orphaned.clear()
-                kept.append(replace(new, body=visit(new.body)) if isinstance(new, Rule) and new.body else new)
+                if isinstance(new, Rule) and list(map(id, body := visit(new.body))) != list(map(id, new.body)):
+                    new = replace(new, body=body)
+                kept.append(new)
             return tuple(kept)  # type: ignore[arg-type]
 
         statements = visit(self.statements)

@@ -6,16 +6,20 @@ Lark parses one statement at a time, so a wrong line never hides the lines after
 from __future__ import annotations
 
 import functools
+import io
 import os
 import re
+import sys
 import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from importlib import resources
 from typing import Any
 
+import lark
 from lark import Lark, Token, Tree, UnexpectedInput
 
+from grammar_compiler import cache
 from grammar_compiler.corpus.brackets import read_brackets
 from grammar_compiler.corpus.decoding import Decoder
 from grammar_compiler.corpus.sources import open_file
@@ -34,8 +38,15 @@ _COMMENT = re.compile(r'(?:"(?:[^"\\]|\\.)*"|<(?:[^>\\]|\\.)*>|[^#"<])*#([^\r\n]
 
 @functools.cache
 def _lark() -> Lark:
+    """Building the parser's tables takes as long as parsing a thousand rules, so they are cached."""
+    key = f"lark-{lark.__version__}-{sys.implementation.cache_tag}"
+    if saved := cache.fetch("parsers", key):
+        return Lark.load(io.BytesIO(saved))
     syntax = resources.files(__package__).joinpath("syntax.lark").read_text(encoding="utf-8")
-    return Lark(syntax, parser="lalr", lexer="basic")
+    parser, stream = Lark(syntax, parser="lalr", lexer="basic"), io.BytesIO()
+    parser.save(stream)
+    cache.store("parsers", key, stream.getvalue())
+    return parser
 
 
 def read_grammar(path: StrPath) -> m.Grammar:

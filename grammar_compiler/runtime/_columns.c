@@ -4,7 +4,7 @@
  * knows about comments, escapes and errors, gets the piece. */
 #include "_tables.h"
 
-#define BATCH_TOKENS 2048
+#define BATCH_TOKENS 6000
 
 typedef struct {
     char separator;

@@ -1,6 +1,7 @@
 /* Building tables from a file's nets. Every number is checked here, so that running needs no checks. */
 #include "_tables.h"
 
+enum { KEPT = 1, WRITTEN = 2 };
 #define UNSET 0xFFFFFFFFu
 #define FIRST_SYMBOL 3 /* foma keeps 0 for epsilon, 1 for "unknown" and 2 for "identity" */
 
@@ -188,6 +189,8 @@ static int fill(Cascade *c, Net *net, Draft *d, size_t cells)
             if (net->next[cell] != UNSET)
                 return fail("a net is not deterministic");
             net->next[cell] = d->row[arc->to];
+            if (changes && slot <= TAG)
+                return fail("a net changes a word or a tag");
             if (changes)
                 net->out[cell] = (uint16_t)d->symbol_value[arc->out - FIRST_SYMBOL], net->writes |= 1u << slot;
             arc->out = (uint32_t)changes;
@@ -226,6 +229,34 @@ static int find_hot(const Cascade *c, Net *net, Draft *d)
         if (share < fewest)
             fewest = share, net->key = slot;
     }
+    if (!(net->tags = zeroed(c->sizes[TAG], 2)))
+        return 0;
+    for (uint16_t tag = 0; tag < c->sizes[TAG]; tag++)
+        if (net->hot[TAG][tag])
+            net->tags[net->tag_count++] = tag;
+    if (net->key != c->slots - 1 && net->tag_count < c->sizes[TAG])
+        net->key = TAG;
+    return 1;
+}
+
+/* Which notes the net can write, and which it can leave in place. */
+static int find_notes(const Cascade *c, Net *net, const Draft *d)
+{
+    int slot = c->slots - 1;
+    uint8_t *copied = zeroed(d->width[slot], 1);
+    if (!copied || !(net->notes = zeroed(c->sizes[slot], 1)))
+        return free(copied), 0;
+    for (const Arc *arc = d->arcs; arc < d->arcs + d->arc_count; arc++)
+        if (d->slot[arc->from] == (uint32_t)slot && arc->out)
+            net->notes[net->out[d->row[arc->from] + arc->in]] = WRITTEN;
+        else if (d->slot[arc->from] == (uint32_t)slot)
+            copied[arc->in] = KEPT;
+    for (const Arc *arc = d->arcs; arc < d->arcs + d->arc_count; arc++)
+        if (d->slot[arc->from] == (uint32_t)slot && d->row[arc->to] != net->next[d->row[arc->from]] && net->reach > 0)
+            net->reach = -1; /* notes steer it, so it cannot skip those of its context */
+    for (uint32_t note = 0; note < c->sizes[slot]; note++)
+        net->notes[note] |= copied[net->column[slot][note]];
+    free(copied);
     return 1;
 }
 
@@ -233,7 +264,7 @@ static int map_columns(Cascade *c, Net *net, Draft *d)
 {
     for (int slot = 0; slot < c->slots; slot++) {
         d->width[slot] = 1;
-        if ((c->bytes += 3 * (size_t)c->sizes[slot]) > MAX_TABLE_BYTES)
+        if ((c->bytes += 5 * (size_t)c->sizes[slot]) > MAX_TABLE_BYTES)
             return fail("the tables pass the limit of 1 GB");
         if (!(net->column[slot] = zeroed(c->sizes[slot] + 1, 2)) || !(net->hot[slot] = zeroed(c->sizes[slot] + 1, 1)))
             return 0;
@@ -264,7 +295,7 @@ int load_net(Cascade *c, Net *net, PyObject *description)
                 (d.symbol_value = numbers_from(values, &value_count, COPY)) &&
                 (value_count == d.symbol_count || fail("the alphabet is malformed")) && map_columns(c, net, &d) &&
                 read_arcs(&d, text, size, net->backward) && (cells = lay_out(c, net, &d)) &&
-                fill(c, net, &d, cells) && find_hot(c, net, &d);
+                fill(c, net, &d, cells) && find_hot(c, net, &d) && find_notes(c, net, &d);
     if (net->reach < 0 || net->reach > MAX_REACH)
         net->reach = -1;
     void *parts[] = {d.arcs,      d.symbol_slot, d.symbol_value, d.symbol_column, d.slot, d.row,
@@ -274,9 +305,30 @@ int load_net(Cascade *c, Net *net, PyObject *description)
     return sound;
 }
 
+/* Follow which notes can be about at each point of the cascade. */
+int find_followers(Cascade *c)
+{
+    int slot = c->slots - 1;
+    uint32_t size = c->sizes[slot];
+    uint8_t *about = zeroed(2 * (size_t)size, 1), *earlier = about + size;
+    if (!about)
+        return 0;
+    about[0] = 1;
+    for (Net *net = c->nets; net < c->nets + c->net_count; net++) {
+        net->follows = net > c->nets && net->key == slot && net[-1].reach >= 0;
+        for (uint32_t note = 0; note < size; note++)
+            net->follows &= !(net->hot[slot][note] && earlier[note]);
+        memcpy(earlier, about, size);
+        for (uint32_t note = 0; note < size; note++)
+            about[note] = (about[note] && net->notes[note] & KEPT) || net->notes[note] & WRITTEN;
+    }
+    free(about);
+    return 1;
+}
+
 void free_net(Net *net)
 {
-    free(net->next), free(net->out);
+    free(net->next), free(net->out), free(net->tags), free(net->notes);
     for (int slot = 0; slot < MAX_SLOTS; slot++)
         free(net->column[slot]), free(net->hot[slot]);
 }

@@ -5,6 +5,10 @@ static void dealloc(Cascade *c)
 {
     for (Py_ssize_t i = 0; i < c->net_count; i++)
         free_net(&c->nets[i]);
+    for (int k = 0; k < c->output_count; k++)
+        for (Output *o = c->outputs[k]; o < c->outputs[k] + c->sizes[c->output_slots[k]]; free(o++->chunks))
+            for (int i = 0; o->chunks && i < SHARED_STARTS * SHARED_LENGTHS; i++)
+                Py_XDECREF(o->chunks[i]);
     for (int k = 0; k < MAX_SLOTS; k++)
         free(c->outputs[k]);
     free(c->nets), free_lookup(&c->words), free_lookup(&c->tags);
@@ -63,7 +67,7 @@ static int load(Cascade *c, PyObject *args)
         if (!load_net(c, &c->nets[i], PyList_GET_ITEM(nets, i)))
             return 0;
     }
-    return load_lookup(&c->words, words, c->sizes[0], c->owned) &&
+    return find_followers(c) && load_lookup(&c->words, words, c->sizes[0], c->owned) &&
            load_lookup(&c->tags, tags, c->sizes[1], c->owned) && load_outputs(c, outputs);
 }
 
@@ -117,6 +121,14 @@ static int add_sentence(const Cascade *c, Batch *b, PyObject *sentence, int tagg
         return 0;
     Py_ssize_t count = PyTuple_GET_SIZE(tokens);
     int sound = batch_reserve(c, b, b->size + count + 1) || PyErr_NoMemory();
+#ifdef __GNUC__
+    for (Py_ssize_t i = 0; i < count; i++) { /* the strings lie all over the heap: ask for them together */
+        PyObject *token = PyTuple_GET_ITEM(tokens, i);
+        if (PyTuple_CheckExact(token) && PyTuple_GET_SIZE(token) == 2)
+            for (int k = 0; k < 2; k++)
+                __builtin_prefetch(PyTuple_GET_ITEM(token, k)), __builtin_prefetch((char *)PyTuple_GET_ITEM(token, k) + 48);
+    }
+#endif
     for (Py_ssize_t i = 0; sound && i < count; i++)
         sound = add_token(c, b, PyTuple_GET_ITEM(tokens, i), tagged);
     if (sound)
@@ -138,6 +150,20 @@ static PyObject *new_chunk(const Cascade *c, PyObject *label, Py_ssize_t start, 
     return chunk;
 }
 
+static inline PyObject *chunk_for(const Cascade *c, Output *o, Py_ssize_t start, Py_ssize_t end)
+{
+    if (!o->chunks)
+        o->chunks = calloc(SHARED_STARTS * SHARED_LENGTHS, sizeof(PyObject *));
+    if (!o->chunks || start >= SHARED_STARTS || end - start > SHARED_LENGTHS)
+        return new_chunk(c, o->label, start, end);
+    PyObject **shared = &o->chunks[(end - start - 1) * SHARED_STARTS + start];
+    if (!*shared) {
+        PyObject *made = new_chunk(c, o->label, start, end);
+        Py_XSETREF(*shared, made);
+    }
+    return Py_XNewRef(*shared);
+}
+
 /* The chunks, or a tagger's tags, of the sentence at `*place`, which moves on to the next. */
 static PyObject *results(const Cascade *c, const Batch *b, Py_ssize_t *place, int tagged)
 {
@@ -146,13 +172,13 @@ static PyObject *results(const Cascade *c, const Batch *b, Py_ssize_t *place, in
     for (; found && b->slot[0][at] != c->sizes[0]; at++)
         for (int k = 0; found && k < c->output_count; k++) {
             const uint16_t *values = b->slot[c->output_slots[k]];
-            const Output *outputs = c->outputs[k], *o = &outputs[values[at]];
+            Output *outputs = c->outputs[k], *o = &outputs[values[at]];
             if (!o->label || (tagged && !o->begins))
                 continue;
             Py_ssize_t end = at + 1;
             while (tagged && outputs[values[end]].label && !outputs[values[end]].begins)
                 end++;
-            PyObject *item = tagged ? new_chunk(c, o->label, at - first, end - first) : Py_NewRef(o->label);
+            PyObject *item = tagged ? chunk_for(c, o, at - first, end - first) : Py_NewRef(o->label);
             if (!item || PyList_Append(found, item))
                 Py_CLEAR(found);
             Py_XDECREF(item);

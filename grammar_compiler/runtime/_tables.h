@@ -5,8 +5,11 @@
 #include <stdlib.h>
 #include <string.h>
 
+enum { WORD, TAG, CATEGORY }; /* the first slots; the note is the last */
 #define MAX_SLOTS 32
 #define MAX_REACH 8   /* a net that looks further is run over whole sentences */
+#define SHARED_STARTS 128
+#define SHARED_LENGTHS 8
 #define COPY 0xFFFF   /* an arc's output when it is its input */
 #define MAX_TABLE_BYTES ((size_t)1 << 30)
 
@@ -17,8 +20,12 @@ typedef struct {
     uint16_t *out;
     uint16_t *column[MAX_SLOTS]; /* value to column */
     uint8_t *hot[MAX_SLOTS];     /* values that a token may have if this net is to change it */
+    uint16_t *tags;              /* the hot tags, as a list */
+    uint8_t *notes;              /* whether it can keep or write each note */
+    uint32_t tag_count;
     uint32_t writes;             /* bit mask of slots */
     int backward, reach, key;    /* reach: tokens of context, or -1; key: the slot that rules out most tokens */
+    int follows;                 /* it acts only on notes that the net before it has just written */
 } Net;
 
 typedef struct {
@@ -39,6 +46,7 @@ typedef struct {
     const char *text;
     Py_ssize_t size;
     int begins;
+    PyObject **chunks; /* the short chunks near a sentence's start, each made once, as Python does for small integers */
 } Output;
 
 typedef struct {
@@ -56,7 +64,7 @@ typedef struct {
 /* Sentences laid end to end with a pad after each, one array for each slot. */
 typedef struct {
     uint16_t *memory, *slot[MAX_SLOTS];
-    uint32_t *picked;
+    uint32_t *picked, *by_tag, *tag_starts; /* two lists of positions, and where each tag starts in the second */
     Py_ssize_t size, room;
 } Batch;
 
@@ -64,6 +72,7 @@ typedef struct {
 uint32_t *numbers_from(PyObject *list, Py_ssize_t *count, uint32_t limit);
 int load_net(Cascade *c, Net *net, PyObject *description);
 int load_lookup(Lookup *lookup, PyObject *description, uint32_t limit, PyObject *owned);
+int find_followers(Cascade *c);
 void free_net(Net *net);
 void free_lookup(Lookup *lookup);
 

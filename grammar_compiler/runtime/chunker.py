@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence, Sized
 from typing import Any
 
@@ -11,7 +12,7 @@ from grammar_compiler.errors import ModelError
 from grammar_compiler.runtime.tables import tables_of
 from grammar_compiler.runtime.text import TextChunk, split_text
 
-_BATCH = 64  # sentences
+_BATCH = 256  # sentences
 
 Token = tuple[str, str]
 
@@ -44,7 +45,7 @@ class _Model:
         return hash(self._data)
 
     def _many(self, sentences: Iterable[Any]) -> Iterator[Any]:
-        """A collection is taken in batches. A stream is never read ahead, since its next sentence may be long in coming."""
+        """A collection is taken in batches. A stream is never read ahead: its next sentence may be long in coming."""
         source, tagged = iter(sentences), not self._is_tagger
         size = _BATCH if isinstance(sentences, Sized) else 1
         while batch := tuple(itertools.islice(source, size)):
@@ -74,6 +75,13 @@ class Chunker(_Model):
     def labels(self) -> tuple[str, ...]:
         """The chunk types that it can find."""
         return self._tables.labels
+
+    @property
+    def _tag_count(self) -> int:
+        return len(self._tables.tags)
+
+    def _count_unknown(self, tags: Iterable[str]) -> int:
+        return sum(count for tag, count in Counter(tags).items() if not self._tables.cascade.knows_tag(tag))
 
     def chunk(self, sentence: Iterable[Token]) -> list[Chunk]:
         """The chunks of a sentence of (word, tag) pairs."""

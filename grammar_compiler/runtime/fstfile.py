@@ -71,6 +71,10 @@ def unpack(data: bytes, path: str) -> bytes:
     return text
 
 
+def holds_tagger(data: bytes, path: str) -> bool:
+    return b"\nkind tagger\n" in unpack(data, path)[:1000]
+
+
 def read_nets(data: bytes, path: str) -> list[Net]:
     text = unpack(data, path)
     remedy = "Make one with: grammar-compiler compile G.grammar -o G.fst"

@@ -13,8 +13,8 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 _ABBREVIATIONS = (
-    "mr mrs ms messrs dr prof sen rep gov gen col lt sgt rev st mt jr sr inc corp co cos ltd bros vs etc e.g i.e a.m p.m"
-    " u.s u.k u.n jan feb aug sept oct nov dec calif fla mass conn ave blvd dept approx fig"
+    "mr mrs ms messrs dr prof sen rep gov gen col lt sgt rev st mt jr sr inc corp co cos ltd bros vs etc e.g i.e a.m"
+    " p.m u.s u.k u.n jan feb aug sept oct nov dec calif fla mass conn ave blvd dept approx fig"
 )
 # One character for one, so that offsets stay true.
 _PLAIN = str.maketrans(
@@ -26,6 +26,7 @@ _ALONE = re.compile("[—…£€¥]|(?<![0-9])–")
 _PARAGRAPH = re.compile(r"\S(?:[^\n]|\n(?![^\S\n]*\n))*")
 _LONG = re.compile(r"\S{200,}")  # no word; and the tokenisers take square time on such runs
 _GLUED = re.compile(r"\w[&#@]\w")
+_BEFORE_OPENING = " \t\r\n\u00a0([{—"
 _QUOTES = ("``", "''", '"')
 
 
@@ -58,7 +59,7 @@ def split_text(text: str) -> Iterator[tuple[list[str], list[tuple[int, int]]]]:
         for first, last in _tokenisers()[0].span_tokenize(paragraph[0]):
             spans = _spans(plain, paragraph.start() + first, paragraph.start() + last)
             if spans:
-                yield [_spelt(text, start, end) for start, end in spans], spans
+                yield [treebank_spelling(text[a:b], a == 0 or text[a - 1] in _BEFORE_OPENING) for a, b in spans], spans
 
 
 def _spans(plain: str, at: int, stop: int) -> list[tuple[int, int]]:
@@ -73,10 +74,10 @@ def _spans(plain: str, at: int, stop: int) -> list[tuple[int, int]]:
     return spans
 
 
-def _spelt(text: str, start: int, end: int) -> str:
-    word = unicodedata.normalize("NFC", text[start:end].translate(_PLAIN))
+def treebank_spelling(token: str, after_space: bool) -> str:
+    """Quotes, brackets, dashes and slashes as the treebank writes them. A straight quote opens after a space."""
+    word = unicodedata.normalize("NFC", token.translate(_PLAIN))
     if word in ('"', "'"):
-        before = text[start - 1 : start] if start else " "
-        opens = text[start] in "“„«‘" or (text[start] in "\"'" and (before.isspace() or before in "([{—"))
+        opens = token in "“„«‘" or (token == word and after_space)
         return ("``" if opens else "''") if word == '"' else "`" if opens else "'"
     return _SPELLING.get(word) or word.replace("/", "\\/")

@@ -1,0 +1,76 @@
+# make grammar                             compile every grammar in grammars/ into build/
+# make grammar CORPUS=my.conll NAME=mine   learn grammars/mine.grammar first, unless it exists
+# make test | lint                         the tests; ruff and mypy
+# make accuracy | bench | papers           the figures in docs/ (these need CoNLL-2000)
+# make english FORCE=1                     learn the shipped grammars again, over any edits
+
+PYTHON ?= python3
+VENV ?= .venv
+EXTRAS ?= test
+BIN := $(VENV)/bin
+RUN := $(BIN)/grammar-compiler
+READY := $(VENV)/ready-$(EXTRAS)
+
+# NAME is taken from the command line only, since some systems set it in the environment.
+ifneq ($(origin NAME),command line)
+NAME := $(if $(CORPUS),$(firstword $(subst ., ,$(lastword $(subst /, ,$(CORPUS))))),english)
+endif
+OTHERS := $(if $(filter english,$(NAME)),$(wildcard grammars/*.grammar))
+MODELS := $(sort build/$(NAME).fst $(OTHERS:grammars/%.grammar=build/%.fst))
+SOURCES := $(wildcard grammar_compiler/*/*.py grammar_compiler/*/*.lark)
+CREDIT := The corpus is that of the CoNLL-2000 shared task (Tjong Kim Sang and Buchholz), made from the Penn Treebank.
+
+.PHONY: grammar test lint accuracy bench papers english clean
+.SUFFIXES:
+
+grammar: $(MODELS) $(if $(filter english,$(NAME)),build/first-run.fst)
+ifneq ($(and $(CORPUS),$(wildcard grammars/$(NAME).grammar)),)
+	@echo "grammars/$(NAME).grammar was kept as it is. To learn it afresh, remove it; to revise it, see refine."
+endif
+ifeq ($(NAME),english)
+	@echo
+	@echo 'The/DT old/JJ harbour/NN will/MD reopen/VB in/IN March/NNP ./.' | $(RUN) chunk build/english.fst
+else
+	@echo "Try it: $(RUN) chunk build/$(NAME).fst FILE"
+endif
+
+$(READY): pyproject.toml setup.py $(wildcard grammar_compiler/*/*.[ch])
+	test -x $(BIN)/pip || $(PYTHON) -m venv $(VENV)
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[$(EXTRAS)]'
+	@touch $@
+
+# A grammar depends on nothing, so once it exists it is never learned again.
+grammars/$(NAME).grammar: | $(READY)
+	$(if $(CORPUS),,$(error There is no $@. To learn it, add CORPUS=your-corpus))
+	$(RUN) learn $(if $(wildcard $(firstword $(CORPUS))),$(CORPUS),"$(CORPUS)") -o $@ $(OPTIONS)
+
+build/first-run.grammar: | $(READY)
+	$(RUN) learn examples/sample.txt -o $@
+
+build/first-run.fst: build/first-run.grammar $(SOURCES) | $(READY)
+	$(RUN) compile $< -o $@
+
+build/%.fst: grammars/%.grammar $(SOURCES) | $(READY)
+	$(RUN) compile $< -o $@
+
+test: $(READY)
+	$(BIN)/pytest $(OPTIONS)
+
+lint:
+	$(MAKE) EXTRAS=$(LINT_EXTRAS) $(VENV)/ready-$(LINT_EXTRAS)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+lint: LINT_EXTRAS = $(if $(findstring dev,$(EXTRAS)),$(EXTRAS),dev)
+
+accuracy bench papers: $(READY)
+	$(BIN)/python -m benchmarks.$(subst bench,speed,$@) $(OPTIONS)
+
+english: $(READY)
+	$(RUN) learn nltk:conll2000/train.txt -o grammars/english.grammar --credit '$(CREDIT)' $(if $(FORCE),--force)
+	$(RUN) learn nltk:conll2000/train.txt --tagger --min-count 3 -o grammars/english-tagger.grammar \
+		--credit '$(CREDIT)' $(if $(FORCE),--force)
+
+# Grammars are left alone, wherever they are.
+clean:
+	rm -rf build/*.fst build/lib* build/temp* build/bdist* $(VENV)

@@ -1,0 +1,4 @@
+from grammar_compiler.cli import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,122 @@
+"""The commands that read corpora and apply models."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import click
+
+from grammar_compiler import streaming
+from grammar_compiler.cli import common as c
+from grammar_compiler.corpus.reading import inputs, read, read_annotated
+from grammar_compiler.corpus.sentence import ReadOptions
+from grammar_compiler.corpus.writing import WRITERS, check_format
+from grammar_compiler.errors import Error
+from grammar_compiler.models import compiled_bytes, load_tagger
+from grammar_compiler.runtime.chunker import Chunker, Tagger
+from grammar_compiler.runtime.fstfile import holds_tagger
+
+
+@click.command("chunk")
+@c.model
+@c.corpus
+@c.to(None)
+@c.maybe_output
+@click.option("-j", "--jobs", type=click.IntRange(1, 256), default=1, help="Cores to use. The order is kept.")
+@click.option("--tagger", metavar="MODEL", help="The tagger for --from text.  [default: english-tagger]")
+@c.reading_or_text
+def chunk(
+    model: str,
+    corpus: Sequence[str],
+    to: str | None,
+    output: str | None,
+    jobs: int,
+    tagger: str | None,
+    reading: ReadOptions,
+) -> None:
+    """Chunk tagged files, or raw text with --from text.
+
+    Column files, CoNLL-U and JSON Lines come back in their own format, with all that they held;
+    a column file gets one more column. Other input comes back as bracketed text.
+    """
+    if tagger and reading.format != "text":
+        raise Error("--tagger is for raw text. Add --from text.")
+    chunker = c.load_chunker(model)
+    with c.opened(output, corpus) as stream:
+        own = load_tagger(tagger) if tagger else None
+        streaming.chunk_files(chunker, corpus, stream, to=to, options=reading, jobs=jobs, tagger=own)
+
+
+@click.command("tag")
+@c.model
+@c.corpus
+@c.to("tagged")
+@c.maybe_output
+@c.reading_or_text
+def tag(model: str, corpus: Sequence[str], to: str, output: str | None, reading: ReadOptions) -> None:
+    """Give each word its part of speech.
+
+    MODEL is a tagger, such as english-tagger. The input is raw text or, with --from, a corpus whose tags are replaced.
+    """
+    check_format(to, list(WRITERS), "write")
+    tagger = Tagger(compiled_bytes(model, c.show_compiling), model)
+    if reading.format in (None, "text"):
+        pieces = streaming.tagged_text(corpus, tagger, reading.encoding)
+    else:
+        sentences = read(corpus, reading)
+        pieces = ([replace(each, tags=tuple(tagger.tag(each.words)), original=None)] for each in sentences)
+    with c.opened(output, corpus) as stream:
+        for piece in pieces:
+            stream.write("".join(WRITERS[to](sentence, None) for sentence in piece).encode())
+            stream.flush()
+
+
+@click.command("evaluate")
+@c.model
+@c.corpus
+@c.types
+@c.as_json
+@c.reading
+def evaluate(model: str, corpus: Sequence[str], types: list[str] | None, as_json: bool, reading: ReadOptions) -> None:
+    """Precision, recall and F1 on an annotated corpus; for a tagger, its accuracy."""
+    from grammar_compiler.review import scoring
+
+    data = compiled_bytes(model, c.show_compiling)
+    if holds_tagger(data, model):
+        figures = scoring.evaluate_tagger(Tagger(data, model), list(read(corpus, reading)))
+        c.print_json(figures) if as_json else print("accuracy: {accuracy:.2f}% of {tokens} tokens".format(**figures))
+        return
+    chunker, sentences = Chunker(data, model), read_annotated(corpus, reading)
+    tags = [tag for sentence in sentences for tag in sentence.tags]
+    streaming.warn_of_unknown_tags(chunker, ", ".join(corpus or ["<stdin>"]), chunker._count_unknown(tags), len(tags))
+    scores = scoring.evaluate(chunker, sentences, types)
+    c.print_json(scores.as_dict()) if as_json else print(scores)
+
+
+@click.command("score")
+@c.corpus
+@c.flag("--strict", "Count only the chunks that follow the labelling scheme exactly.")
+@click.option("--scheme", metavar="NAME", help="For --strict: iob2, ioe2, bioes or bilou. Detected by default.")
+@c.as_json
+@c.encoding
+def score(corpus: Sequence[str], strict: bool, scheme: str | None, as_json: bool, encoding: str | None) -> None:
+    """Score a file whose last two columns are gold and guessed labels, as the CoNLL scorer does."""
+    from grammar_compiler.review import scoring
+
+    scores = scoring.score_labels(scoring.read_label_pairs(corpus, encoding), strict, scheme)
+    c.print_json(scores.as_dict()) if as_json else print(scores)
+
+
+@click.command("convert")
+@c.corpus
+@c.to("conll")
+@c.maybe_output
+@c.reading
+def convert(corpus: Sequence[str], to: str, output: str | None, reading: ReadOptions) -> None:
+    """Convert between corpus formats."""
+    check_format(to, list(WRITERS), "write")
+    with c.opened(output, corpus) as stream:
+        for source in inputs(corpus, reading):
+            for sentence in source.sentences():
+                stream.write(WRITERS[to](sentence, None).encode())

@@ -1,0 +1,116 @@
+"""The options and helpers that several commands share."""
+
+from __future__ import annotations
+
+import contextlib
+import functools
+import json
+import os
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, BinaryIO
+
+import click
+
+from grammar_compiler.corpus.reading import FORMATS
+from grammar_compiler.corpus.sentence import ReadOptions
+from grammar_compiler.corpus.writing import WRITERS
+from grammar_compiler.errors import Error
+from grammar_compiler.files import replacing
+from grammar_compiler.models import compiled_bytes, locate
+from grammar_compiler.runtime.chunker import Chunker
+
+Command = Callable[..., None]
+
+
+def _read_options(text_too: bool) -> Callable[[Command], Command]:
+    """The four options on how to read a corpus. The command gets them as one argument, `reading`."""
+
+    def decorate(command: Command) -> Command:
+        formats = f"{', '.join(FORMATS)} (detected by default){'; or text, for raw text' * text_too}."
+
+        @click.option("--from", "format", metavar="FORMAT", help=formats)
+        @encoding
+        @click.option("--columns", metavar="W,T[,C]", help="The word, tag and chunk columns, such as 1,2,4.")
+        @click.option("--tagset", metavar="xpos|upos", help="Which tags of a CoNLL-U file to use.")
+        @functools.wraps(command)
+        def bundled(
+            format: str | None, encoding: str | None, columns: str | None, tagset: str | None, **rest: Any
+        ) -> None:
+            parts = columns.split(",") if columns else []
+            numbers = tuple(int(part) if part.strip().isdecimal() and len(part) < 9 else 0 for part in parts)
+            command(reading=ReadOptions(format, encoding, numbers or None, tagset and tagset.lower()), **rest)
+
+        return bundled
+
+    return decorate
+
+
+def flag(name: str, help: str) -> Callable[[Command], Command]:
+    return click.option(name, is_flag=True, help=help)
+
+
+def to(default: str | None) -> Callable[[Command], Command]:
+    return click.option("--to", metavar="FORMAT", default=default, show_default=True, help=f"{', '.join(WRITERS)}.")
+
+
+def _listed(_context: object, _parameter: object, types: str | None) -> list[str] | None:
+    return [part.strip() for part in (types or "").split(",") if part.strip()] or None
+
+
+model = click.argument("model")
+grammar = click.argument("grammar")
+corpus = click.argument("corpus", nargs=-1)
+output = click.option("-o", "--output", metavar="PATH", required=True, help="Where to write.")
+maybe_output = click.option("-o", "--output", metavar="PATH", help="Write here, not to standard output.")
+force = flag("--force", "Overwrite the output if it exists.")
+as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+types = click.option("--types", metavar="NP,VP", callback=_listed, help="Only these chunk types.")
+encoding = click.option("--encoding", metavar="NAME", help="The input's encoding. Detected by default.")
+reading, reading_or_text = _read_options(False), _read_options(True)
+
+
+def say(message: str) -> None:
+    print(message, file=sys.stderr)
+
+
+def print_json(value: Any) -> None:
+    print(json.dumps(value, indent=2, ensure_ascii=False))
+
+
+def show_compiling(done: int, total: int) -> None:
+    if sys.stderr.isatty():
+        print(f"\rcompiling {done} of {total}" + "\r\x1b[K" * (done == total), end="", file=sys.stderr, flush=True)
+
+
+def load_chunker(model: str) -> Chunker:
+    return Chunker(compiled_bytes(model, show_compiling), model)
+
+
+def grammar_path(name: str) -> str:
+    return locate(name, (".grammar",))
+
+
+def refuse_to_overwrite(
+    path: str, force: bool = False, remedy: str = "Pass --force to overwrite it, or choose another name."
+) -> None:
+    if os.path.isfile(path) and not force:
+        raise Error(f"{path} exists, and may hold edits made by hand. {remedy}")
+
+
+def protect(path: str | None, inputs: Sequence[str]) -> None:
+    """An output that is not a grammar must not land on one, nor on what it is made from."""
+    if path and path.endswith(".grammar"):
+        refuse_to_overwrite(path, remedy="Choose another name for the output.")
+    if path and os.path.isfile(path) and any(os.path.isfile(name) and os.path.samefile(name, path) for name in inputs):
+        raise Error(f"{path} is also an input, which would be lost. Choose another name for the output.")
+
+
+@contextlib.contextmanager
+def opened(path: str | None, inputs: Sequence[str]) -> Iterator[BinaryIO]:
+    protect(path, inputs)
+    try:
+        with replacing(path) if path and path != "-" else contextlib.nullcontext(sys.stdout.buffer) as stream:
+            yield stream
+    except BrokenPipeError:  # the reader has had enough, which is no failure
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -1,0 +1,49 @@
+"""One stage of the cascade as a Graphviz graph, drawn in the direction in which it reads."""
+
+from __future__ import annotations
+
+import json
+
+from grammar_compiler.compiler.boxes import members
+from grammar_compiler.compiler.cascade import build_stages
+from grammar_compiler.compiler.machine import COPY
+from grammar_compiler.errors import Error, did_you_mean
+from grammar_compiler.exchange.names import value_names
+from grammar_compiler.grammar.model import Grammar
+from grammar_compiler.grammar.printer import Printer
+
+_MOST_NAMES = 6
+
+
+def _quoted(text: str) -> str:
+    return json.dumps("".join(c if c.isprintable() or c == "\n" else "?" for c in text), ensure_ascii=False)
+
+
+def dot_text(grammar: Grammar, stage_name: str | None = None) -> str:
+    """`stage_name` is a net's name or its number among the stages, from 1. The default is the first."""
+    alphabet, stages = build_stages(grammar)
+    by_name = {stage.name: stage for stage in stages}
+    stage = (by_name | {str(n): each for n, each in enumerate(stages, 1)}).get(stage_name or "1")
+    if stage is None:
+        hint = did_you_mean(stage_name or "", by_name)
+        choices = f"Give a number up to {len(stages)}, or one of: {', '.join(list(by_name)[:40])}"
+        raise Error(f"there is no stage {stage_name}.{hint} {choices}")
+    names, machine = value_names(alphabet, Printer(grammar)), stage.machine
+    kinds = ["word", "tag", "category", *["layer"] * len(alphabet.layers), "note"]
+    title = f"{stage.name}: reads {'backwards' if machine.backward else 'forwards'}"
+    lines = [
+        "digraph stage {",
+        f"  label={_quoted(title)}; rankdir=LR; node [shape=circle];",
+        "  start [shape=point]; start -> 0;",
+    ]
+    for state, (slot, targets, outputs) in enumerate(zip(machine.slots, machine.targets, machine.outputs, strict=True)):
+        label = _quoted(f"{state}\n{kinds[slot]}")
+        lines.append(f"  {state} [label={label}{', shape=doublecircle' * (slot == machine.slots[0])}];")
+        arcs: dict[tuple[int, int], list[str]] = {}
+        for mask, target, output in zip(stage.classes[slot], targets, outputs, strict=True):
+            arcs.setdefault((target, output), []).extend([names[slot][value] for value in members(mask)] or ["other"])
+        for (target, output), read in arcs.items():
+            text = "any" if len(arcs) == 1 else " | ".join(read[:_MOST_NAMES]) + " | ..." * (len(read) > _MOST_NAMES)
+            text += "" if output == COPY else f" : {names[slot][stage.values[slot][output]]}"
+            lines.append(f"  {state} -> {target} [label={_quoted(text)}];")
+    return "\n".join([*lines, "}\n"])

@@ -1,0 +1,1 @@
+"""Adapters for NLTK, spaCy and Spark. Each module imports its own library."""

@@ -1,0 +1,44 @@
+"""A chunk parser for NLTK, to stand where a `RegexpParser` stood."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+from nltk.chunk.api import ChunkParserI
+from nltk.tree import Tree
+
+from grammar_compiler.files import StrPath
+from grammar_compiler.models import load
+from grammar_compiler.runtime.chunker import Chunker
+
+
+class GrammarChunkParser(ChunkParserI):  # type: ignore[misc]
+    def __init__(self, model: StrPath | Chunker = "english", root_label: str = "S") -> None:
+        self.chunker = model if isinstance(model, Chunker) else load(model)
+        self.root_label = root_label
+
+    def parse(self, tokens: Iterable[Any], trace: int | None = None) -> Any:
+        """A tree of chunks. As for `RegexpParser`, a subtree in the input is one token, tagged with its label.
+
+        `trace` is accepted and ignored: the `explain` command does that job.
+        """
+        pieces = list(tokens)
+        pairs = [(piece.leaves()[-1][0], piece.label()) if isinstance(piece, Tree) else piece[:2] for piece in pieces]
+        root = Tree(tokens.label() if isinstance(tokens, Tree) else self.root_label, [])
+        open_trees, at = [(root, len(pieces))], 0
+
+        def fill(until: int) -> None:
+            nonlocal at
+            while at < until:
+                open_trees[-1][0].append(pieces[at])
+                at += 1
+                while open_trees[1:] and open_trees[-1][1] == at:
+                    open_trees.pop()
+
+        for label, start, end in self.chunker.chunk(pairs):
+            fill(start)
+            open_trees[-1][0].append(tree := Tree(label, []))
+            open_trees.append((tree, end))
+        fill(len(pieces))
+        return root

@@ -1,0 +1,68 @@
+"""Learning a grammar or a tagger from a corpus, and revising a grammar against one."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from grammar_compiler.chunks import innermost
+from grammar_compiler.corpus.sentence import Sentence
+from grammar_compiler.errors import Error, did_you_mean
+from grammar_compiler.grammar.model import Grammar
+from grammar_compiler.grammar.names import MAX_TEXT
+from grammar_compiler.learn import allis, editing, induce, revise, tagger, tbl
+from grammar_compiler.learn.categories import Profile, categorise
+from grammar_compiler.learn.evidence import with_evidence
+from grammar_compiler.learn.options import Learned, Log, Options, Progress
+from grammar_compiler.learn.table import Table
+
+__all__ = ["Learned", "Options", "Profile", "learn", "learn_tagger", "refine", "tag_profiles"]
+
+_LEARNERS = {"allis": allis.learn_allis, "induce": induce.learn_induce, "tbl": tbl.learn_tbl}
+
+
+def _table(sentences: Iterable[Sentence], types: Iterable[str] | None) -> Table:
+    sentences = list(sentences)
+    present = sorted({chunk.label for sentence in sentences for chunk in innermost(sentence.chunks or ())})
+    if not present:
+        raise Error("the corpus has no chunks to learn from.")
+    for label in types or present:
+        if label not in present:
+            raise Error(f"the corpus has no {label} chunks.{did_you_mean(label, present)} It has {', '.join(present)}.")
+        if len(label) > MAX_TEXT // 10:
+            raise Error(f"a chunk type may have {MAX_TEXT // 10} characters. Shorten {label[:60]}.")
+    return Table.of(sentences, types or None)
+
+
+def _finished(grammar: Grammar, table: Table, log: Log) -> Learned:
+    return Learned(editing.name_long_choices(with_evidence(grammar, table)), log.steps)
+
+
+def learn(sentences: Iterable[Sentence], options: Options | None = None, progress: Progress | None = None) -> Learned:
+    """Learn a chunking grammar. The same corpus and options always give the same grammar."""
+    options, log = options or Options(), Log(progress)
+    table = _table(sentences, options.types)
+    return _finished(_LEARNERS[options.method](table, options, log), table, log)
+
+
+def learn_tagger(
+    sentences: Iterable[Sentence], options: Options | None = None, progress: Progress | None = None
+) -> Learned:
+    """Learn a part-of-speech tagger from tagged sentences. They need no chunks."""
+    table, log = Table.of(list(sentences), ()), Log(progress)
+    if not table.token_count:
+        raise Error("the corpus is empty.")
+    return Learned(tagger.learn_tagger(table, options or Options(method="tbl"), log), log.steps)
+
+
+def refine(
+    grammar: Grammar, sentences: Iterable[Sentence], options: Options | None = None, progress: Progress | None = None
+) -> Learned:
+    """Revise a grammar against a corpus. Lines that are not revised stay as they are."""
+    log = Log(progress)
+    return _finished(*revise.revise(grammar, list(sentences), options or Options(), log), log)
+
+
+def tag_profiles(sentences: Iterable[Sentence], label: str) -> dict[str, Profile]:
+    """The distributional measures and the category of each tag, for one chunk type."""
+    table = _table(sentences, [label])
+    return categorise(table, table.types.texts[1])

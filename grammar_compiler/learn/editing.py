@@ -1,0 +1,128 @@
+"""Putting learned rules into a grammar, and leaving every other line as it is."""
+
+from __future__ import annotations
+
+import itertools
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from grammar_compiler.grammar import model as m
+from grammar_compiler.grammar import patterns as p
+from grammar_compiler.grammar.names import is_name
+from grammar_compiler.grammar.program import program_of
+
+_LONGEST_INLINE = 60  # characters in a choice of words
+_KEY = """
+Each tag starts in a default category, and exceptions change it, pass by pass. In
+  except DT [VBG] NP.nucleus -> NP.left
+the token in [ ] changes if its neighbours are as shown. Within a pass, the last rule that fits wins.
+Shapes then build the chunks. "right 138 of 141": the corpus agrees on 138 of the 141 tokens that a rule decides."""
+
+
+def is_new(statement: m.Statement) -> bool:
+    return not statement.source.text
+
+
+def with_header(grammar: m.Grammar, origin: Sequence[str]) -> m.Grammar:
+    """Put the grammar's origin at its top, and a key to reading it."""
+    lines = [part for line in origin for part in line.splitlines()] + ([] if grammar.is_tagger else _KEY.split("\n"))
+    above = "".join(f"# {line}".rstrip() + "\n" for line in lines) + "\n"
+    return replace(grammar, statements=(m.Format(source=m.Source(above=above)), *grammar.statements[1:]))
+
+
+def insert(grammar: m.Grammar, new: Sequence[m.Statement]) -> m.Grammar:
+    """Add statements after the last rule or chunk type, and so before any levels and tests that end the file."""
+    old = grammar.statements
+    at = 1 + max(n for n, each in enumerate(old) if not isinstance(each, m.Level | m.Example))
+    return replace(grammar, statements=(*old[:at], *new, *old[at:]))
+
+
+def with_heads(grammar: m.Grammar, tags: Sequence[str]) -> m.Grammar:
+    """Give each tag a default line of its own, to hold its exceptions. No token's category changes."""
+    have = {rule.focus for rule in grammar.all(m.Rule) if rule.default}
+    defaults = program_of(grammar).defaults
+    plain = all(isinstance(default.test, p.Text) and default.test.field == "tag" for default in defaults)
+    places = {default.test: default.action.place for default in defaults if default.action.place}
+    heads = [
+        m.Rule(
+            test,
+            m.Action(places.get(test, (None, None))) if plain else m.KEEP,
+            default=True,
+            source=m.Source(above="\n"),
+        )
+        for test in map(p.tag, tags)
+        if test not in have
+    ]
+    return insert(grammar, heads)
+
+
+def add_pass(grammar: m.Grammar, number: int, rules: Mapping[str, Sequence[m.Rule]]) -> m.Grammar:
+    """Put each tag's new exceptions under its default, in a pass that comes after all the others."""
+    grammar = with_heads(grammar, list(rules))
+    heads = {rule.focus: rule for rule in grammar.all(m.Rule) if rule.default}
+    mark = (m.Pass(number),) * (number > 1)
+    return add_exceptions(grammar, {id(heads[p.tag(tag)]): (*mark, *new) for tag, new in rules.items()})
+
+
+def add_exceptions(grammar: m.Grammar, new: Mapping[int, Sequence[m.Rule | m.Pass]]) -> m.Grammar:
+    """`new` is by the `id` of the mother."""
+    return grammar.map_rules(lambda rule: replace(rule, body=(*rule.body, *new[id(rule)])) if id(rule) in new else rule)
+
+
+def remove(grammar: m.Grammar, gone: set[int], note: str = "") -> m.Grammar:
+    """Take rules out by `id`. With a note, a rule that came from a file stays behind as a comment."""
+
+    def remains(source: m.Source) -> str:
+        lines = source.text.splitlines(keepends=True) if note else []
+        text = "".join(re.sub(r"^\s*", rf"\g<0># {note}: ", line, count=1) for line in lines)
+        return source.above + text + "\n" * (text[-1:] not in "\r\n")
+
+    return _without_idle_lines(grammar.map_rules(lambda rule: None if id(rule) in gone else rule, remains))
+
+
+def _without_idle_lines(grammar: m.Grammar) -> m.Grammar:
+    def tidy(rule: m.Rule) -> m.Rule:
+        following = [*rule.body[1:], None]
+        body = [
+            e
+            for e, after in zip(rule.body, following, strict=False)
+            if not (isinstance(e, m.Pass) and is_new(e) and not isinstance(after, m.Rule))
+        ]
+        return rule if len(body) == len(rule.body) else replace(rule, body=tuple(body))
+
+    return grammar.map_rules(tidy)
+
+
+def name_long_choices(grammar: m.Grammar) -> m.Grammar:
+    """In new rules, a long choice of words becomes a set, named for its first word and defined just above."""
+    taken = {each.name for each in grammar.all(m.SetDefinition)} | {each.name for each in grammar.all(m.ChunkType)}
+    sets: dict[p.Pattern, p.Named] = {}
+    fresh: list[m.Statement] = []
+
+    def named(test: p.Pattern) -> p.Pattern:
+        if isinstance(test, p.Both):
+            return p.both(map(named, test.items))
+        words = [item.text for item in p.children(test) if isinstance(item, p.Text) and item.field == "word"]
+        if not isinstance(test, p.Either) or sum(len(word) + 5 for word in words) <= _LONGEST_INLINE:
+            return test
+        if test not in sets:
+            stem = next((f"Like_{word}" for word in words if is_name(f"Like_{word}") and len(word) < 20), "Words")
+            name = next(
+                n for n in itertools.chain([stem], (f"{stem}{k}" for k in itertools.count(2))) if n not in taken
+            )
+            taken.add(name)
+            sets[test] = p.Named(name, test)
+            fresh.append(m.SetDefinition(name, test, source=m.Source(above="" if fresh else "\n")))
+        return sets[test]
+
+    def shortened(rule: m.Rule) -> m.Rule:
+        left, focus, right = (p.map_tests(each, named) for each in (rule.left, rule.focus, rule.right))
+        return replace(rule, left=left, focus=focus, right=right) if is_new(rule) and not rule.default else rule
+
+    statements: list[m.Statement] = []
+    for statement in grammar.statements:
+        (done,) = m.Grammar((statement,)).map_rules(shortened).statements
+        statements += [*fresh, done]
+        fresh.clear()
+    return replace(grammar, statements=tuple(statements))

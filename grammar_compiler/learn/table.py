@@ -1,0 +1,108 @@
+"""A corpus as arrays, one row to a token, with an empty row at each sentence edge."""
+
+from __future__ import annotations
+
+import unicodedata
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from grammar_compiler.chunks import innermost
+from grammar_compiler.corpus.sentence import Sentence
+from grammar_compiler.grammar.model import Action
+from grammar_compiler.grammar.spelling import spelt_like
+
+Ints = NDArray[np.int32]
+Rows = NDArray[np.intp]
+Mask = NDArray[np.bool_]
+
+
+class Names(dict[str, int]):
+    """Numbers for strings, from 1. Number 0 stands for an edge, or for no chunk."""
+
+    def __init__(self, names: Iterable[str] = ()) -> None:
+        super().__init__()
+        self.texts = [""]
+        self._like: dict[str, Mask] = {}
+        for name in names:
+            self.number(name)
+
+    def number(self, text: str) -> int:
+        if text not in self:
+            self[text] = len(self.texts)
+            self.texts.append(text)
+        return self[text]
+
+    def like(self, regex: str) -> Mask:
+        if regex not in self._like:
+            self._like[regex] = np.array([spelt_like(regex, text) for text in self.texts])
+        return self._like[regex]
+
+
+def _numbered(texts: Iterable[Sequence[str]]) -> tuple[Names, Ints]:
+    names, as_written = Names(), dict[str, int]()
+    numbers = [0]
+    for sentence in texts:
+        for text in sentence:
+            if text not in as_written:
+                as_written[text] = names.number(unicodedata.normalize("NFC", text))
+        numbers += map(as_written.__getitem__, sentence)
+        numbers.append(0)
+    return names, np.array(numbers, np.int32)
+
+
+@dataclass(frozen=True)
+class Table:
+    words: Names
+    tags: Names
+    types: Names
+    word: Ints
+    tag: Ints
+    gold_type: Ints
+    gold_end: Ints  # at the first token of a chunk, the row after its last; elsewhere 0
+    sentence: Ints = field(init=False)  # an edge belongs to the sentence after it
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "sentence", np.cumsum(self.tag == 0, dtype=np.int32) - 1)
+
+    def __len__(self) -> int:
+        return len(self.tag)
+
+    @property
+    def token_count(self) -> int:
+        return int(np.count_nonzero(self.tag))
+
+    @staticmethod
+    def of(sentences: Sequence[Sentence], types: Iterable[str] | None = None) -> Table:
+        """Only the innermost chunks are kept and, if `types` is given, only those types."""
+        words, word = _numbered(sentence.words for sentence in sentences)
+        tags, tag = _numbered(sentence.tags for sentence in sentences)
+        labels = {chunk.label for sentence in sentences for chunk in sentence.chunks or ()}
+        names = Names(sorted(unicodedata.normalize("NFC", label) for label in (labels if types is None else types)))
+        number = {label: names.get(unicodedata.normalize("NFC", label)) for label in labels}
+        gold_type, gold_end, first = [0] * len(tag), [0] * len(tag), 1
+        for sentence in sentences:
+            for label, start, end in innermost(sentence.chunks or ()):
+                if kind := number[label]:
+                    gold_type[first + start : first + end] = [kind] * (end - start)
+                    gold_end[first + start] = first + end
+            first += len(sentence.words) + 1
+        return Table(words, tags, names, word, tag, np.array(gold_type, np.int32), np.array(gold_end, np.int32))
+
+    def edges(self, rows: Rows) -> tuple[Mask, Mask]:
+        """Whether a corpus chunk starts at each row, and whether none goes on after it."""
+        return self.gold_end[rows] > 0, (self.gold_end[rows + 1] > 0) | (self.gold_type[rows + 1] == 0)
+
+    def agrees(self, action: Action, rows: Rows) -> Mask:
+        """Where the corpus bears out all that an action says."""
+        agreeing, (starts, ends) = np.ones(len(rows), bool), self.edges(rows)
+        chunk, role = action.place or (None, None)
+        if action.place:
+            agreeing &= self.gold_type[rows] == (self.types.get(chunk, -1) if chunk else 0)
+        if action.break_before is not None or role == "begin":
+            agreeing &= starts == (action.break_before is not False)
+        if action.break_after is not None:
+            agreeing &= ends == action.break_after
+        return agreeing

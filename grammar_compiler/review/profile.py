@@ -1,0 +1,53 @@
+"""What each rule does on a corpus: where it fires, and whether the parse is better or worse for it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from grammar_compiler.corpus.sentence import Sentence
+from grammar_compiler.grammar import model as m
+from grammar_compiler.grammar.program import program_of
+from grammar_compiler.learn.counting import Judge
+from grammar_compiler.learn.state import Categories, Decision, State
+from grammar_compiler.learn.table import Rows, Table
+
+
+class Activity(NamedTuple):
+    """Rows of the table. A rule's hits are the tokens that it decides; an exception takes them from its mother."""
+
+    hits: Rows
+    fixes: Rows
+    breaks: Rows
+
+
+class Profile:
+    def __init__(self, grammar: m.Grammar, sentences: Sequence[Sentence]) -> None:
+        self.program = program = program_of(grammar)
+        self.table = Table.of(sentences, [kind.name for kind in grammar.all(m.ChunkType)])
+        categories = Categories.of(program)
+        self.judge = Judge(self.table, categories, program.forms)
+        self.annotated = bool(self.table.gold_end.any())
+        self.activity: dict[int, Activity] = {}  # by the rule's `id`
+        state = State(self.table, categories).after_defaults(program)
+        for test, _, statement in program.defaults:
+            if isinstance(statement, m.Rule):
+                rows = state.where(test)
+                self.activity[id(statement)] = Activity(rows, rows[:0], rows[:0])
+        for step in program.steps:
+            decisions: list[Decision] = []
+            following = state.after([step], decisions)
+            for _, clause, rows, before in decisions:
+                gains = self.judge.gains(state.values, rows, following.values[rows])
+                if clause.mother and not clause.mother.rule.default:  # measured against what its mother would do
+                    gains -= self.judge.gains(state.values, rows, categories.effect(clause.mother.action)[before])
+                gains *= self.annotated
+                self.activity[id(clause.rule)] = Activity(rows, rows[gains > 0], rows[gains < 0])
+            state = following
+
+    def position(self, row: int) -> tuple[int, int]:
+        """The sentence of a row, and its place there."""
+        sentence = int(self.table.sentence[row])
+        return sentence, row - 1 - int(np.searchsorted(self.table.sentence, sentence))

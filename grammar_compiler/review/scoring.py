@@ -1,0 +1,153 @@
+"""Precision, recall and F1, as the CoNLL-2000 scorer counts them: a chunk is right if its type and both ends are."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from grammar_compiler.chunks import Chunk
+from grammar_compiler.corpus import labels
+from grammar_compiler.corpus.columns import labels_in, read_rows
+from grammar_compiler.corpus.decoding import blocks, numbered_lines
+from grammar_compiler.corpus.layout import after_header, guess_separator
+from grammar_compiler.corpus.reading import sample
+from grammar_compiler.corpus.sentence import Sentence
+from grammar_compiler.corpus.sources import streams
+from grammar_compiler.errors import CorpusError, Error
+from grammar_compiler.runtime.chunker import Chunker, Tagger
+
+_SENTENCE_BREAK = "-X-"  # conlleval's other way to end a sentence
+
+
+@dataclass
+class Scores:
+    """Counts of chunks by type, and of tokens."""
+
+    gold: Counter[str] = field(default_factory=Counter)
+    found: Counter[str] = field(default_factory=Counter)
+    right: Counter[str] = field(default_factory=Counter)
+    tokens: int = 0
+    right_tokens: int = 0
+
+    def add(self, gold: Sequence[Chunk], found: Sequence[Chunk], pairs: Iterable[tuple[object, object]]) -> None:
+        self.gold.update(chunk.label for chunk in gold)
+        self.found.update(chunk.label for chunk in found)
+        self.right.update(chunk.label for chunk in (Counter(gold) & Counter(found)).elements())
+        for first, second in pairs:
+            self.tokens += 1
+            self.right_tokens += first == second
+
+    def add_sentence(self, sentence: Sentence, found: Sequence[Chunk]) -> None:
+        gold, size = sentence.chunks or (), len(sentence.words)
+        self.add(gold, found, zip(labels.encode(gold, size), labels.encode(found, size), strict=True))
+
+    def figures(self, label: str | None = None) -> dict[str, Any]:
+        """For one type, or for all. Rates are in percent."""
+        gold, found, right = (c.total() if label is None else c[label] for c in (self.gold, self.found, self.right))
+        rates = {
+            "precision": _percent(right, found),
+            "recall": _percent(right, gold),
+            "f1": _percent(2 * right, gold + found),
+        }
+        return rates | {"gold": gold, "found": found, "correct": right}
+
+    @property
+    def f1(self) -> float:
+        return float(self.figures()["f1"])
+
+    def as_dict(self) -> dict[str, Any]:
+        by_type = {label: self.figures(label) for label in sorted(self.gold | self.found)}
+        return self.figures() | {
+            "accuracy": _percent(self.right_tokens, self.tokens),
+            "tokens": self.tokens,
+            "by_type": by_type,
+        }
+
+    def __str__(self) -> str:
+        """The layout of the CoNLL scorer, which many scripts parse."""
+        rates = "precision: {precision:6.2f}%; recall: {recall:6.2f}%; FB1: {f1:6.2f}"
+        whole = self.as_dict()
+        head = "processed {tokens} tokens with {gold} phrases; found: {found} phrases; correct: {correct}.\n"
+        lines = [(head + "accuracy: {accuracy:6.2f}%; " + rates).format(**whole)]
+        lines += [f"{label:>17}: {rates.format(**row)}  {row['found']}" for label, row in whole["by_type"].items()]
+        return "\n".join(lines)
+
+
+def _percent(part: int, whole: int) -> float:
+    return 100 * part / whole if whole else 0.0
+
+
+def only(chunks: Iterable[Chunk], types: Iterable[str] | None) -> tuple[Chunk, ...]:
+    return tuple(chunk for chunk in chunks if types is None or chunk.label in types)
+
+
+def evaluate(chunker: Chunker, gold: Sequence[Sentence], types: Sequence[str] | None = None) -> Scores:
+    """Score a chunker on annotated sentences, for all chunk types or for some."""
+    scores = Scores()
+    for sentence, found in zip(gold, chunker.chunk_many([sentence.tokens for sentence in gold]), strict=True):
+        scores.add_sentence(
+            Sentence(sentence.words, sentence.tags, only(sentence.chunks or (), types)), only(found, types)
+        )
+    return scores
+
+
+def evaluate_tagger(tagger: Tagger, gold: Sequence[Sentence]) -> dict[str, float]:
+    guesses = tagger.tag_many([sentence.words for sentence in gold])
+    same = [
+        a == b for sentence, tags in zip(gold, guesses, strict=True) for a, b in zip(sentence.tags, tags, strict=True)
+    ]
+    return {"accuracy": _percent(sum(same), len(same)), "tokens": len(same)}
+
+
+# For each scheme, the prefixes with which a chunk must begin and end.
+_SCHEMES = {"iob2": ("B", "BI"), "ioe2": ("IE", "E"), "bioes": ("BS", "ES"), "bilou": ("BS", "ES")}
+
+
+def strict_chunks(sequence: Sequence[labels.Label], scheme: str) -> list[Chunk]:
+    """Only the chunks that are spelt exactly as the scheme demands."""
+    first, last = _SCHEMES[scheme]
+    chunks = labels.decode_layer(sequence)
+    return [chunk for chunk in chunks if sequence[chunk.start][0] in first and sequence[chunk.end - 1][0] in last]
+
+
+def score_labels(
+    sentences: Iterable[tuple[Sequence[tuple[labels.Label, ...]], Sequence[tuple[labels.Label, ...]]]],
+    strict: bool = False,
+    scheme: str | None = None,
+) -> Scores:
+    """Score pairs of gold and guessed labels. Without `scheme`, strict scoring takes it from the gold labels."""
+    if scheme and scheme.lower() not in _SCHEMES:
+        raise Error(f"--scheme is iob2, ioe2, bioes or bilou, not {scheme!r}.")
+    strict = strict or bool(scheme)
+    if strict and not scheme:
+        sentences = list(sentences)
+        used = {prefix for gold, _ in sentences for label in gold for prefix, _ in label}
+        scheme = "bioes" if "S" in used or used >= {"B", "E"} else "ioe2" if "E" in used else "iob2"
+
+    def chunks(sequence: Sequence[tuple[labels.Label, ...]]) -> Sequence[Chunk]:
+        layers = labels.by_layer(sequence)
+        return [
+            c
+            for layer in layers
+            for c in (strict_chunks(layer, scheme.lower()) if scheme else labels.decode_layer(layer))
+        ]
+
+    scores = Scores()
+    for gold, guess in sentences:
+        scores.add(chunks(gold), chunks(guess), zip(gold, guess, strict=True))
+    return scores
+
+
+def read_label_pairs(names: Sequence[str], encoding: str | None = None) -> Iterable[tuple[Any, Any]]:
+    """The last two columns of conlleval's input: the gold label and then the guess."""
+    for path, stream in (each for name in names or ["-"] for each in streams(name)):
+        lines, text = sample(blocks(stream, path, encoding), patient=True)
+        layout = guess_separator(lines, path.endswith(".csv"))
+        if layout.width < 2:
+            raise CorpusError(path, 1, "expected columns that end with a gold label and a guessed one.")
+        layout = replace(after_header(layout, lines, path), chunk=layout.width - 1)
+        unbroken = ((n, "" if line.split()[:1] == [_SENTENCE_BREAK] else line) for n, line in numbered_lines(text))
+        for rows in read_rows(unbroken, layout, path):
+            yield tuple(labels_in(rows, layout.width - back, path) for back in (2, 1))  # type: ignore[misc]

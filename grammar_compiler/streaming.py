@@ -1,0 +1,192 @@
+"""Chunking files of any size: piece by piece, in order, and on several cores if asked."""
+
+from __future__ import annotations
+
+import functools
+import queue
+import re
+import threading
+import unicodedata
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from typing import BinaryIO, NamedTuple
+
+from grammar_compiler.corpus.decoding import Block, blocks, warn
+from grammar_compiler.corpus.reading import Input, inputs
+from grammar_compiler.corpus.sentence import ReadOptions, Sentence
+from grammar_compiler.corpus.sources import streams
+from grammar_compiler.corpus.writing import WRITERS, check_format
+from grammar_compiler.runtime.chunker import Chunker, Tagger, tags_for
+from grammar_compiler.runtime.text import split_text
+
+_BLANK_LINE = re.compile(r"(?ms).*^[ \t]*\n")
+_LINE = re.compile(r"(?s).*\n")
+# In raw text, a line that ends as a sentence does, and not with what could be an abbreviation.
+_FULL_STOP = re.compile(r"(?ms).*(?:^[ \t]*|(?:[!?]|(?<![.\w])[^\W\d]{5,}\.)[\"”’')]*[ \t]*)\n")
+_ENDS = {
+    "conll": _BLANK_LINE,
+    "conllu": _BLANK_LINE,
+    "pos": _BLANK_LINE,
+    "brackets": _LINE,
+    "tagged": _LINE,
+    "jsonl": _LINE,
+}
+
+
+class _Done(NamedTuple):
+    text: bytes
+    tokens: int
+    unknown: int  # tokens whose tag the grammar never mentions
+
+
+def warn_of_unknown_tags(chunker: Chunker, path: str, unknown: int, tokens: int) -> bool:
+    """A small grammar leaves many tags unmentioned on purpose, so it takes a larger share to alarm."""
+    alarming = unknown > tokens * (0.3 if chunker._tag_count >= 20 else 0.8)
+    if alarming:
+        cause = f"{unknown / tokens:.0%} of the tokens have tags that are unknown to the grammar"
+        warn(path, None, f"{cause}. Is it another tagset, such as UPOS for Penn tags? See --tagset and --columns.")
+    return alarming
+
+
+def _pieces(source: Iterable[Block], end: re.Pattern[str]) -> Iterator[Block]:
+    """The text, cut only where a sentence ends, and as soon as one has."""
+    held: list[Block] = []
+    for line, text in source:
+        cut = text.rfind("\n\n") + 2 if end is _BLANK_LINE and "\n\n" in text[-4096:] else 0
+        if cut := cut or (found.end() if (found := end.match(text)) else 0):
+            yield Block(held[0].line if held else line, "".join([*(block.text for block in held), text[:cut]]))
+            held, line, text = [], line + text.count("\n") - text.count("\n", cut), text[cut:]
+        if text:
+            held.append(Block(line, text))
+    if held:
+        yield Block(held[0].line, "".join(block.text for block in held))
+
+
+def _chunk_sentences(chunker: Chunker, sentences: Sequence[Sentence], to: str) -> _Done:
+    found = chunker.chunk_many([zip(sentence.words, sentence.tags, strict=True) for sentence in sentences])
+    text = "".join(map(WRITERS[to], sentences, found))
+    tags = [tag for sentence in sentences for tag in sentence.tags]
+    return _Done(text.encode(), len(tags), chunker._count_unknown(tags))
+
+
+def _plain_columns(source: Input, to: str) -> bool:
+    layout = source.layout
+    return bool(to == "conll" and layout and layout.separator in " \t" and not layout.quoted and layout.first_line == 1)
+
+
+def _chunk_piece(chunker: Chunker, source: Input, to: str, piece: Block) -> _Done:
+    if source.layout and _plain_columns(source, to) and unicodedata.is_normalized("NFC", piece.text):
+        layout = source.layout
+        columns = layout.width, layout.word, layout.tag, -1 if layout.chunk is None else layout.chunk
+        if done := chunker._tables.cascade.annotate_columns(piece.text, layout.separator, *columns):
+            return _Done(*done)
+    return _chunk_sentences(chunker, list(source.sentences([piece])), to)
+
+
+_worker_chunker: list[Chunker] = []
+
+
+def _start_worker(chunker: Chunker) -> None:
+    import signal
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent answers Ctrl-C
+    _worker_chunker.append(chunker)
+
+
+def _in_worker(source: Input, to: str, piece: Block) -> _Done:
+    return _chunk_piece(_worker_chunker[0], source, to, piece)
+
+
+def _in_order(
+    pool: Executor, work: Callable[[Block], _Done], pieces: Iterator[Block], jobs: int, emit: Callable[[_Done], None]
+) -> None:
+    """A thread of its own writes the results, so that none waits for more input."""
+    pending: queue.Queue[Future[_Done] | None] = queue.Queue(2 * jobs)
+    failures: list[BaseException] = []
+
+    def write() -> None:
+        while future := pending.get():
+            try:
+                if not failures:
+                    emit(future.result())
+            except BaseException as error:
+                failures.append(error)
+
+    writer = threading.Thread(target=write, daemon=True)
+    writer.start()
+    try:
+        for piece in pieces:
+            if failures:
+                break
+            pending.put(pool.submit(work, piece))
+    finally:
+        pending.put(None)
+        writer.join()
+    if failures:
+        raise failures[0]
+
+
+def _chunk_input(chunker: Chunker, source: Input, to: str, jobs: int, emit: Callable[[_Done], None]) -> None:
+    layout = source.layout
+    if source.format not in _ENDS or (layout and (layout.sentence is not None or layout.separator not in " \t")):
+        for sentence in source.sentences():
+            emit(_chunk_sentences(chunker, [sentence], to))
+        return
+    pieces, work = _pieces(source.blocks, _ENDS[source.format]), functools.partial(_chunk_piece, chunker, source, to)
+    pool: Executor
+    if jobs == 1:
+        for piece in pieces:
+            emit(work(piece))
+        return
+    if _plain_columns(source, to):  # C does the work, without the interpreter lock
+        pool = ThreadPoolExecutor(jobs)
+    else:
+        import multiprocessing
+        from concurrent.futures import ProcessPoolExecutor
+
+        pool = ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn"), _start_worker, (chunker,))
+        work = functools.partial(_in_worker, source._replace(blocks=iter(())), to)
+    with pool:
+        _in_order(pool, work, pieces, jobs, emit)
+
+
+def tagged_text(names: Sequence[str], tagger: Tagger | None, encoding: str | None) -> Iterator[list[Sentence]]:
+    """The sentences of raw text files, tagged, a piece at a time."""
+    for path, stream in (each for name in names or ["-"] for each in streams(name)):
+        for piece in _pieces(blocks(stream, path, encoding), _FULL_STOP):
+            yield [Sentence(tuple(words), tuple(tags_for(words, tagger))) for words, _ in split_text(piece.text)]
+
+
+def chunk_files(
+    chunker: Chunker,
+    names: Sequence[str],
+    output: BinaryIO,
+    *,
+    to: str | None = None,
+    options: ReadOptions | None = None,
+    jobs: int = 1,
+    tagger: Tagger | None = None,
+) -> None:
+    """Write each file with its chunks. Without `to`, columns, CoNLL-U and JSON Lines keep their format."""
+    if to:
+        check_format(to, list(WRITERS), "write")
+    path, tokens, unknown, warned = "", 0, 0, False
+
+    def emit(done: _Done) -> None:
+        nonlocal tokens, unknown, warned
+        output.write(done.text)
+        output.flush()
+        tokens, unknown = tokens + done.tokens, unknown + done.unknown
+        warned = warned or (tokens >= 1000 and warn_of_unknown_tags(chunker, path, unknown, tokens))
+
+    if options and options.format == "text":
+        path = "the tagged text"
+        for sentences in tagged_text(names, tagger, options.encoding):
+            emit(_chunk_sentences(chunker, sentences, to or "brackets"))
+    else:
+        for source in inputs(names, options):
+            path = source.path
+            to = to or (source.format if source.format in ("conll", "conllu", "jsonl") else "brackets")
+            _chunk_input(chunker, source, to, jobs, emit)
+    if not warned:
+        warn_of_unknown_tags(chunker, path, unknown, tokens)

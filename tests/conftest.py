@@ -1,0 +1,68 @@
+import os
+import shutil
+import sys
+import tempfile
+
+import pytest
+from hypothesis import HealthCheck, settings
+from support import SAMPLE, corpus_path, need_module, need_tools
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _own_cache():
+    """The tests leave the user's cache alone."""
+    folder, before = tempfile.mkdtemp(), os.environ.copy()
+    os.environ["GRAMMAR_COMPILER_CACHE"] = folder
+    yield
+    os.environ.clear()
+    os.environ.update(before)
+    shutil.rmtree(folder, ignore_errors=True)
+
+
+@pytest.fixture(scope="session")
+def sample():
+    from grammar_compiler.corpus import read
+
+    return list(read(SAMPLE))
+
+
+@pytest.fixture(scope="session")
+def english(_own_cache, tmp_path_factory):
+    """The path of the shipped grammar, compiled."""
+    import grammar_compiler
+
+    path = tmp_path_factory.mktemp("english") / "english.fst"
+    path.write_bytes(grammar_compiler.load("english").to_bytes())
+    return path
+
+
+def _conll2000(name):
+    from grammar_compiler.corpus.reading import read_annotated
+
+    return read_annotated([corpus_path(f"conll2000/{name}.txt")])
+
+
+@pytest.fixture(scope="session")
+def train():
+    return _conll2000("train")
+
+
+@pytest.fixture(scope="session")
+def held_out():
+    return _conll2000("test")
+
+
+@pytest.fixture(scope="session")
+def spark(tmp_path_factory):
+    sql = need_module("pyspark.sql")
+    need_module("pyarrow")
+    need_tools("java")
+    os.environ.update(PYSPARK_PYTHON=sys.executable, SPARK_LOCAL_IP="127.0.0.1")
+    builder = sql.SparkSession.builder.master("local[2]").config("spark.ui.enabled", False)
+    with builder.config("spark.sql.warehouse.dir", str(tmp_path_factory.mktemp("spark"))).getOrCreate() as session:
+        yield session

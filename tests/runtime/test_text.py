@@ -1,0 +1,70 @@
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import grammar_compiler
+from grammar_compiler import ModelError
+from grammar_compiler.runtime.text import split_text
+
+
+@pytest.fixture(scope="module")
+def chunker(english):
+    return grammar_compiler.load(english)
+
+
+def words_of(text):
+    return [" ".join(words) for words, _ in split_text(text)]
+
+
+@pytest.mark.parametrize(
+    "text, sentences",
+    [
+        ("“I can’t,” she said (twice).", ["`` I ca n't , '' she said -LRB- twice -RRB- ."]),
+        ('He said "no" — it’s 1/2 of $5…', ["He said `` no '' -- it 's 1\\/2 of $ 5 ..."]),
+        ("Mr. Lee left AT&T. She stayed.", ["Mr. Lee left AT&T .", "She stayed ."]),
+        ("A heading\n\nOne line\nwraps.", ["A heading", "One line wraps ."]),
+        ("the boys’ ‘best’ day", ["the boys ' ` best ' day"]),
+        (" \n\t", []),
+    ],
+)
+def test_text_is_spelt_as_the_corpus_spells_it(text, sentences):
+    assert words_of(text) == sentences
+
+
+@given(st.text() | st.text("\"'`“”’ .,()\n\r—…ab&猫\u0301\u200b", max_size=30))
+def test_tokens_cover_any_text_exactly(text):
+    spans = [span for _, own in split_text(text) for span in own]
+    kept = "".join(text[start:end] for start, end in spans)
+    assert kept == "".join(text.replace("\u200b", "").replace("\ufeff", "").split())
+
+
+def test_offsets_point_into_the_original_string(chunker):
+    text = "  “The old  harbour” won’t reopen.\nIt was\tshut."
+    found = chunker.chunk_text(text)
+    assert [(c.label, c.text) for c in found] == [
+        ("NP", "The old  harbour"),
+        ("VP", "won’t reopen"),
+        ("NP", "It"),
+        ("VP", "was\tshut"),
+    ]
+    assert all(text[c.start : c.end] == c.text for c in found)
+
+
+@pytest.mark.parametrize(
+    "text", ["猫が好きです。", "کتاب اچھی ہے۔", "\ud800 \0 🙂", "." * 50_000, "(" * 50_000], ids=range(5)
+)
+def test_any_script_is_taken(chunker, text):
+    assert all(0 <= c.start < c.end <= len(text) for c in chunker.chunk_text(text))
+    assert chunker.chunk_text("") == []
+
+
+@pytest.mark.parametrize("tagger", [lambda words: ["NN"] * len(words), lambda words: [(word, "NN") for word in words]])
+def test_a_users_own_tagger_can_be_passed(chunker, tagger):
+    assert chunker.chunk_text("qq zz", tagger) == [("NP", 0, 5, "qq zz")]
+
+
+def test_a_tagger_and_a_chunker_are_not_mistaken_for_each_other(english):
+    with pytest.raises(ModelError, match="this is a chunker"):
+        grammar_compiler.load_tagger(english)
+    with pytest.raises(ModelError, match="this is a tagger"):
+        grammar_compiler.load("english-tagger")
