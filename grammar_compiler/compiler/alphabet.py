@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import functools
 import itertools
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 from grammar_compiler.compiler import boxes as b
 from grammar_compiler.compiler.lexicon import Lexicon, literal_group
@@ -13,7 +13,7 @@ from grammar_compiler.grammar import patterns as p
 from grammar_compiler.grammar.interpreter import Token, holds
 from grammar_compiler.grammar.model import Category
 from grammar_compiler.grammar.program import Program
-from grammar_compiler.runtime.symbols import CATEGORY, FIRST_LAYER, TAG, WORD
+from grammar_compiler.runtime.symbols import CATEGORY, FIRST_EXTRA, TAG, WORD
 
 BLANK = 0  # the note of a token about which nothing is pending
 Label = tuple[str, str]  # B, I, E, S or O, and a chunk type
@@ -38,14 +38,31 @@ class Alphabet:
         self.layers = [
             [OUT, *((edge, label) for label in sorted(set(labels)) for edge in "BIES")] for labels in built[::-1]
         ]
-        self.note_slot = FIRST_LAYER + len(self.layers)
+        # Tags that no first( ) or last( ) tells apart share a value in those two slots. Value 0 is "as before".
+        patterns = (each for step in program.steps for c in step.clauses for each in (c.focus, *c.lefts, *c.rights))
+        runs = dict.fromkeys(part.test for each in patterns for part in p.walk(each) if isinstance(part, p.Run))
+        self.everything: b.Box = ((1 << words.size) - 1, (1 << tags.size) - 1)
+        self.boxes: Callable[[p.Pattern], b.Boxes] = self._boxes
+        self.run_tags = b.Classes(map(self._boxes, runs), self.everything).masks[TAG] if runs else []
+        self._run_tests = {test: self._boxes(test).boxes for test in runs}
+        self.first_layer = FIRST_EXTRA + 2 * bool(runs)
+        self.note_slot = self.first_layer + len(self.layers)
         self.notes = Numbering({None: BLANK})
         self.everything = tuple((1 << size) - 1 for size in self.sizes()[:-1])
         self.boxes = functools.cache(self._boxes)
 
     def sizes(self) -> list[int]:
         fixed = [self.lexicons["word"].size, self.lexicons["tag"].size, len(self.categories)]
-        return [*fixed, *map(len, self.layers), len(self.notes)]
+        return [
+            *fixed,
+            *[1 + len(self.run_tags)] * (self.first_layer - FIRST_EXTRA),
+            *map(len, self.layers),
+            len(self.notes),
+        ]
+
+    def slot_names(self) -> list[str]:
+        runs = ["first", "last"] * bool(self.run_tags)
+        return ["word", "tag", "category", *runs, *["layer"] * len(self.layers), "note"]
 
     def layer_slot(self, level: int) -> int:
         """Level 0 holds the chunks that shapes make."""
@@ -56,7 +73,7 @@ class Alphabet:
 
     def in_layer(self, level: int, edges: str, label: str | None = None) -> b.Boxes:
         slot = self.layer_slot(level)
-        values = enumerate(self.layers[slot - FIRST_LAYER])
+        values = enumerate(self.layers[slot - self.first_layer])
         return self.only(slot, b.mask_of(n for n, (edge, own) in values if edge in edges and label in (None, own)))
 
     def resolved(self, pattern: p.Pattern) -> p.Pattern:
@@ -74,6 +91,13 @@ class Alphabet:
             case p.Is() | p.Breaks():
                 passing = (n for n, category in enumerate(self.categories) if holds(test, Token("", "", category)))
                 return self.only(CATEGORY, b.mask_of(passing))
+            case p.Run(end, item):
+                passes = (
+                    n
+                    for n, tags in enumerate(self.run_tags, 1)
+                    if any(tags & box[TAG] for box in self._run_tests[item])
+                )
+                return self.only(FIRST_EXTRA + (end == "last"), b.mask_of(passes))
             case p.Named(_, item):
                 return self.boxes(item)
             case p.Not(item):

@@ -10,7 +10,7 @@ from grammar_compiler.compiler.boxes import Classes, Diagrams, members, sorter
 from grammar_compiler.compiler.machine import COPY, UNBOUNDED, Stage, explore
 from grammar_compiler.grammar.model import OUTSIDE, Action
 from grammar_compiler.grammar.program import Default
-from grammar_compiler.runtime.symbols import CATEGORY, FIRST_LAYER, TAG, WORD
+from grammar_compiler.runtime.symbols import CATEGORY, FIRST_EXTRA, TAG, WORD
 
 OTHER_NOTES = 0  # a class with no listed members, for the wildcard
 
@@ -36,7 +36,7 @@ def defaults_stage(defaults: Sequence[Default], alphabet: Alphabet) -> Stage:
         return slot, [(root if slot == alphabet.note_slot else (slot + 1, COPY), output)]
 
     # Every token is outside when it gets here, so one class will do for the category.
-    masks = [*classes.masks[:CATEGORY], [1], *classes.masks[FIRST_LAYER:], [OTHER_NOTES]]
+    masks = [*classes.masks[:CATEGORY], [1], *classes.masks[FIRST_EXTRA:], [OTHER_NOTES]]
     return Stage("defaults", explore(root, expand, False, 0), masks, {CATEGORY: range(len(alphabet.categories))})
 
 
@@ -70,7 +70,7 @@ def commit_stage(name: str, actions: Sequence[Action], alphabet: Alphabet) -> St
 def settle_stage(name: str, level: int, edits: Sequence[Label], alphabet: Alphabet) -> Stage:
     """Write noted labels into a level's layer, and mark the last token of each chunk as such."""
     last, own = alphabet.note_slot, alphabet.layer_slot(level)
-    layer = alphabet.layers[own - FIRST_LAYER]
+    layer = alphabet.layers[own - alphabet.first_layer]
 
     def settled(label: Label, edit: Label | None, continued: bool) -> tuple[Any, int]:
         edge, kind = edit or label

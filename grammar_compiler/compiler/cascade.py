@@ -12,6 +12,7 @@ from grammar_compiler.compiler.bookkeeping import commit_stage, defaults_stage
 from grammar_compiler.compiler.jobs import Builder, Job, Progress
 from grammar_compiler.compiler.lexicon import NO_PATTERNS, Lexicon, Speller, build_speller, leaves, literal_group
 from grammar_compiler.compiler.machine import Stage
+from grammar_compiler.compiler.runs import run_stages
 from grammar_compiler.errors import GrammarError
 from grammar_compiler.grammar import model as m
 from grammar_compiler.grammar import patterns as p
@@ -76,7 +77,7 @@ def _blaming(grammar: m.Grammar, statement: m.Statement) -> Iterator[None]:
 
 def _check_sizes(grammar: m.Grammar, alphabet: Alphabet, nets: int) -> None:
     sizes = alphabet.sizes()
-    names = ["kinds of word", "kinds of tag", "categories", *["labels in one level"] * len(alphabet.layers), "actions"]
+    names = [f"values for a token's {name}" for name in alphabet.slot_names()]
     limits = [len(symbols.code_range(slot, len(sizes))) for slot in range(len(sizes))]
     for name, size, limit in zip([*names, "stages"], [*sizes, nets], [*limits, MAX_NETS], strict=True):
         if size > limit:
@@ -117,6 +118,8 @@ class _Planner:
         for at, (step, built) in enumerate(zip(self.program.steps, by_step, strict=True)):
             first = at == 0 or self.program.steps[at - 1].number != step.number
             name = f"pass{step.number}" if first else f"pass{step.number}-{at + 1}"
+            with _blaming(self.grammar, step.clauses[0].rule):
+                stages += run_stages(name, self.alphabet) if step.sees_runs else ()
             for number, (plan, result) in enumerate(built, 1):
                 stages += plan.stages(f"{name}.{number}", result, self.alphabet)
             actions = list(dict.fromkeys(clause.action for clause in step.clauses))

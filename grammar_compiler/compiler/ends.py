@@ -57,7 +57,7 @@ def _printed(alphabet: Alphabet, is_tagger: bool) -> Iterator[tuple[int, int, st
     """Slot, value, prefix and name of all that is printed."""
     if is_tagger:
         yield from ((s.CATEGORY, n, "", category.chunk or "O") for n, category in enumerate(alphabet.categories))
-    for slot, layer in enumerate(alphabet.layers, s.FIRST_LAYER):
+    for slot, layer in enumerate(alphabet.layers, alphabet.first_layer):
         yield from ((slot, n, "B-" if edge in "BS" else "I-", label) for n, (edge, label) in enumerate(layer) if label)
     for note, number in alphabet.notes.items() if not alphabet.layers else ():
         if number != BLANK and note[0] == "label" and note[1][1]:
@@ -81,6 +81,6 @@ def labels_net(alphabet: Alphabet, is_tagger: bool) -> Net:
         if text != name:
             notes[text] = f"name:{text} {s.spell(name)}"
         arcs.append((state(slot, False), symbol, prefix + text, state(slot + 1, True)))
-        if slot > s.FIRST_LAYER:
+        if slot > alphabet.first_layer:
             arcs.append((state(slot, True), symbol, f"+{prefix}{text}", state(slot + 1, True)))
     return plain_net("labels", arcs, {0, 1}, list(notes.values()))

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import contextlib
 import gc
 import hashlib
 import json
+import signal
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
@@ -35,6 +37,18 @@ def _run(job: Job) -> bytes:
             gc.enable()
 
 
+@contextlib.contextmanager
+def _deaf_children() -> Iterator[None]:
+    """Processes started within do not hear Ctrl-C, so that the parent alone answers it."""
+    block = getattr(signal, "pthread_sigmask", None)
+    before = block and block(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        if block:
+            block(signal.SIG_SETMASK, before)
+
+
 class Builder:
     def __init__(self, use_cache: bool, workers: int | None, progress: Progress | None) -> None:
         self.use_cache, self.workers, self.progress = use_cache, workers, progress
@@ -58,8 +72,25 @@ class Builder:
 
     def _run_all(self, jobs: list[Job]) -> Iterator[bytes]:
         if len(jobs) < _WORTH_A_POOL or self.workers == 1:
-            return map(_run, jobs)
-        import joblib
+            yield from map(_run, jobs)
+            return
+        import multiprocessing
 
-        workers = self.workers or min(joblib.cpu_count(), len(jobs) // 3)
-        return joblib.Parallel(workers, return_as="generator")(map(joblib.delayed(_run), jobs))  # type: ignore[no-any-return]
+        import loky
+
+        workers = self.workers or min(loky.cpu_count(), len(jobs) // 3)
+        if workers == 1 or multiprocessing.current_process().daemon:  # a daemon may not have children
+            yield from map(_run, jobs)
+            return
+        # loky needs no `__main__` guard in the caller. The pool is not kept, since a later fork would hang on it.
+        with _deaf_children():
+            pool = loky.ProcessPoolExecutor(
+                workers, initializer=signal.signal, initargs=(signal.SIGINT, signal.SIG_IGN)
+            )
+            futures = [pool.submit(_run, job) for job in jobs]
+        try:
+            yield from (future.result() for future in futures)
+        finally:
+            for future in futures:
+                future.cancel()
+            pool.shutdown()

@@ -29,7 +29,7 @@ def dot_text(grammar: Grammar, stage_name: str | None = None) -> str:
         choices = f"Give a number up to {len(stages)}, or one of: {', '.join(list(by_name)[:40])}"
         raise Error(f"there is no stage {stage_name}.{hint} {choices}")
     names, machine = value_names(alphabet, Printer(grammar)), stage.machine
-    kinds = ["word", "tag", "category", *["layer"] * len(alphabet.layers), "note"]
+    kinds = alphabet.slot_names()
     title = f"{stage.name}: reads {'backwards' if machine.backward else 'forwards'}"
     lines = [
         "digraph stage {",

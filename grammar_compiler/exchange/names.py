@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from grammar_compiler.compiler.alphabet import Alphabet
+from grammar_compiler.compiler.boxes import members
 from grammar_compiler.grammar.model import Action
 from grammar_compiler.grammar.printer import Printer
+from grammar_compiler.runtime.symbols import TAG
 
 
 def value_names(alphabet: Alphabet, printer: Printer) -> list[list[str]]:
@@ -20,6 +22,8 @@ def value_names(alphabet: Alphabet, printer: Printer) -> list[list[str]]:
             ]
         )
     names.append([printer.category(category) for category in alphabet.categories])
+    ends = ["as before", *(" ".join(names[TAG][tag] for tag in members(tags)) for tags in alphabet.run_tags)]
+    names += [ends, ends] * bool(alphabet.run_tags)
     names += [[f"{edge}-{label}" if label else "O" for edge, label in layer] for layer in alphabet.layers]
 
     def note_name(note: Action | tuple[str, object] | None) -> str:

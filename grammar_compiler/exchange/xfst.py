@@ -1,7 +1,7 @@
-"""The grammar as an XFST script, for foma and hfst-xfst: one replace rule for each of our rules.
+"""The grammar as an XFST script, for foma and hfst-xfst: one rewrite for each of our rules.
 
 The script works on the same records as the compiled file. Levels have no simple form as
-replace rules, so for a grammar with levels the script reads those nets from AT&T files.
+rewrites, so for a grammar with levels the script reads those nets from AT&T files.
 """
 
 from __future__ import annotations
@@ -34,7 +34,7 @@ _HEADER = """\
 #   printf 'source {name}\\nsave stack cascade.hfst\\n' | hfst-xfst -q -p
 #   hfst-fst2fst -O cascade.hfst -o cascade.hfstol
 #   echo 'the/DT kite/NN' | hfst-lookup -q --cascade=composition cascade.hfstol
-# Between the nets a token is [word tag category note], one private-use character each.
+# Between the nets a token is [{slots}], one private-use character each.
 """
 
 
@@ -69,7 +69,7 @@ class _Script:
         self.alphabet, _ = build_stages(grammar)
         self.slots = self.alphabet.note_slot + 1
         described = value_names(self.alphabet, self.printer)
-        kinds = ["Word", "Tag", "Cat", *(f"Layer{n}x" for n in range(1, 1 + len(self.alphabet.layers))), "Note"]
+        kinds = [name.title() + f"{slot}x" * (name == "layer") for slot, name in enumerate(self.alphabet.slot_names())]
         self.names = [
             [_name(kind, *each) for each in enumerate(own)] for kind, own in zip(kinds, described, strict=True)
         ]
@@ -77,7 +77,7 @@ class _Script:
         actions = dict.fromkeys(each.action for each in rules)  # type: ignore[attr-defined]
         self.doing = {action: _name("Do", n, self.printer.action(action)) for n, action in enumerate(actions)}
         self.blank = self.names[-1][BLANK]
-        self.between = " ?" * len(self.alphabet.layers)
+        self.between = " ?" * (self.slots - 4)
 
     def note(self, key: object) -> str:
         return self.names[-1][self.alphabet.notes[key]]
@@ -150,13 +150,37 @@ class _Script:
             pairs = [f"{names[n]}:{names[number[action.on(category)]]}" for category, n in number.items()]
             yield f"define {name} {_union(pairs)};"
 
-    def rule(self, clause: Clause) -> str:
+    def rule(self, clause: Clause) -> Iterator[str]:
+        """`Blank -> action || Before _ After`, spelt out. The tools' own `->` would try each context at
+        every offset inside a token, and take minutes; these languages keep to whole tokens."""
         focus = self.regex(clause.focus, note="")
-        lefts = [f"{self.regex(left)} {focus}" for left in clause.lefts] or [focus]
-        rights = [self.regex(right) for right in clause.rights]
-        left = lefts[0] if len(lefts) == 1 else "[" + " & ".join(f"[?* {each}]" for each in lefts) + "]"
-        right = "".join(rights) if len(rights) < 2 else "[" + " & ".join(f"[{each} ?*]" for each in rights) + "]"
-        return f"regex {self.blank} -> {self.note(clause.action)} || {left} _ {right};"
+        lefts = [f"[[Upto {self.regex(left)} {focus}] & UptoNote]" for left in clause.lefts] or [
+            f"[Edge Tokens {focus}]"
+        ]
+        rights = [f"[{self.regex(right)} ?*]" for right in clause.rights] or ["[?*]"]
+        yield f"define Before [{' & '.join(lefts)}];"
+        yield f"define After [{' & '.join(rights)}];"
+        missed, early, late = f"[Before {self.blank} After]", "[[UptoNote - Before] Open ?*]", "[UptoNote Open ~After]"
+        yield f"regex Guess .o. [Whole - {missed} - {early} - {late}] .o. [[? - Open] | Open:{self.note(clause.action)}]*;"
+
+    def runs(self) -> Iterator[str]:
+        """Three steps give each token the first and last tag of its run. The script repeats them before each pass."""
+        (same, *firsts), (_, *lasts) = self.names[s.FIRST_EXTRA : s.FIRST_EXTRA + 2]
+        rest, ends = " ?" * (self.slots - 5), list(zip(self.alphabet.run_tags, firsts, lasts, strict=True))
+        own = [f"[? {self._values(s.TAG, tags)} ? ?:{first} ?:{last}{rest}]" for tags, first, last in ends]
+        yield f"define OwnTags {_union(own)}*;"
+        pairs = [
+            f"[{self.regex(p.both([p.Is(label), p.Not(p.Breaks('after'))]))} "
+            f"{self.regex(p.both([p.Is(label), p.Not(p.Breaks('before'))]))}]"
+            for label in dict.fromkeys(category.chunk for category in self.alphabet.categories if category.chunk)
+        ]
+        token, head, tail = f"[?^{self.slots}]", f"[? ? ? [? - {same}] ?{rest}]", f"[? ? ? {same} ?{rest}]"
+        yield f"define Joined {_union(pairs)};"
+        wrong = f"[{tail} ?*] - [{token}* [[{token} {tail}] - Joined] ?*] - [{token}* [[{token} {head}] & Joined] ?*]"
+        yield f"define Joins [[? ? ? [[? - {same}] | ?:{same}] ?{rest}]* .o. [{token}* - {wrong}]];"
+        leftwards = [f"[[{head} {tail}*] .o. [[? ? ? ? ?:{last}{rest}]* [? ? ? ? {last}{rest}]]]" for last in lasts]
+        rightwards = [f"[[? ? ? {first} ?{rest}] [? ? ? {same}:{first} ?{rest}]*]" for first in firsts]
+        yield f"define RunEnds [{_union(leftwards)}* .o. {_union(rightwards)}*];"
 
     def rules(self) -> Iterator[str]:
         for test, action, statement in self.program.defaults:
@@ -164,17 +188,24 @@ class _Script:
             fits = self.regex(test)
             changed = f"[{fits} .o. [? ? {self.doing[action]}{self.between} ?]]"
             yield f"regex Edge [{changed} | [?^{self.slots} - {fits}]]* Edge;"
+        yield f"define Tokens [[? - Edge]^{self.slots}]*;"
+        yield "define Upto (Edge Tokens);"
+        yield f"define UptoNote [Edge Tokens [? - Edge]^{self.slots - 1}];"
+        yield "define Whole [Edge Tokens Edge];"
+        yield f"define Guess [[? - Open] | {self.blank}:Open]*;"
+        yield from self.runs() if self.alphabet.run_tags else ()
         for step in self.program.steps:
+            yield from (f"regex Edge {part} Edge;" for part in ("OwnTags", "Joins", "RunEnds") if step.sees_runs)
             for clause in reversed(step.clauses):  # the last rule wins, so it has the first say
                 yield f"# line {clause.rule.source.line}: {self.printer.statement(clause.rule)}"
-                yield self.rule(clause)
+                yield from self.rule(clause)
             actions = dict.fromkeys(clause.action for clause in step.clauses)
             done = [f"[{self.doing[action]}{self.between} {self.note(action)}:{self.blank}]" for action in actions]
             yield f"# the end of pass {step.number}: carry out what its rules noted"
             yield f"regex Edge [? ? {_union([f'[?{self.between} {self.blank}]', *done])}]* Edge;"
 
     def shapes(self) -> Iterator[str]:
-        opens, closes, token = self.regex(p.Breaks("before")), self.regex(p.Breaks("after")), "[Symbol^4]"
+        opens, closes, token = self.regex(p.Breaks("before")), self.regex(p.Breaks("after")), f"[Symbol^{self.slots}]"
         yield "define Symbol [? - Open - Close - Edge];"
         yield f"define Unbroken [{token}+ - [{token}+ {opens} {token}*] - [{token}* {closes} {token}+]];"
         printed = [f"{self.blank}:O"]
@@ -188,7 +219,8 @@ class _Script:
             yield "define Starting [Shape/[Open | Close] & [Symbol ?*]];"
             yield "define Missed [Marked Starting ?*];"
             yield "define Longer [Marked Open [Starting & [Symbol+ Close ?* Symbol]] ?*];"
-            chunk = f"Open:0 Symbol^3 {self.blank}:{begin} [Symbol^3 {self.blank}:{inside}]* Close:0"
+            front = f"Symbol^{self.slots - 1} {self.blank}"
+            chunk = f"Open:0 {front}:{begin} [{front}:{inside}]* Close:0"
             guess = "[Symbol | 0:Open | 0:Close]*"
             yield f"regex Edge [{guess} .o. [Marked - Missed - Longer] .o. [Symbol | {chunk}]*] Edge;"
             printed += [
@@ -200,20 +232,26 @@ class _Script:
             printed = [f"[{name} .x. {_string(escape(category.chunk or 'O'))}]" for name, category in tags]
             yield f"define Label ?:0 ?:0 {_union(printed)} ?:0;"
         else:
-            yield f"define Label ?:0 ?:0 ?:0 {_union(printed)};"
+            yield f"define Label [?:0]^{self.slots - 1} {_union(printed)};"
         yield 'regex Edge:0 (Label [0:" " Label]*) Edge:0;'
 
 
 def xfst_files(grammar: m.Grammar, name: str) -> dict[str, str]:
     """The script, under `name`, and any files that it reads."""
     script, files = _Script(grammar), {}
-    lines = [_HEADER.format(name=name), *script.front(), *script.actions(), *script.rules()]
+    lines = [
+        _HEADER.format(name=name, slots=" ".join(script.alphabet.slot_names())),
+        *script.front(),
+        *script.actions(),
+        *script.rules(),
+    ]
     if script.program.levels:
         lines.append("regex Edge:0 [? - Edge]* Edge:0;")
         for net in read_nets(compile_grammar(grammar).data, name):
             if net.name.startswith(("shapes", "level", "labels")):
-                files[f"{name}.{net.name}.att"] = att_text(net)
+                files[f"{name}.{net.name}.att"] = att_text(net).replace("@_SPACE_@", s.OPEN_WORD)
         lines += [f"read att {file}" for file in files]
+        lines.append('regex [[? - Open] | Open:" "]*;')  # the two tools do not spell a space alike in AT&T text
     else:
         lines += script.shapes()
     return {name: "\n".join(lines) + "\n", **files}

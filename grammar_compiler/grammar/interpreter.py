@@ -22,6 +22,8 @@ class Token(NamedTuple):
     word: str
     tag: str | None
     category: Category = OUTSIDE
+    first: str | None = None  # the tags at the ends of its run
+    last: str | None = None
 
 
 class Change(NamedTuple):
@@ -53,6 +55,8 @@ def holds(test: p.Pattern, token: Token) -> bool:
             return getattr(token, field) is not None and spelt_like(regex, getattr(token, field))
         case p.Breaks(side):
             return token.category.break_before if side == "before" else token.category.break_after
+        case p.Run(end, item):
+            return holds(item, Token("", getattr(token, end)))
         case p.Named(_, item):
             return holds(item, token)
         case p.Not(item):
@@ -108,6 +112,7 @@ def applies(clause: Clause, tokens: Sequence[Token], at: int) -> bool:
 class Interpreter:
     def __init__(self, grammar: Grammar) -> None:
         self.program = program_of(grammar)
+        self._sees_runs = [step.sees_runs for step in self.program.steps]
         self._by_tag: dict[str | None, list[list[Clause]]] = {}
 
     def chunk(self, sentence: Iterable[tuple[str, str]]) -> list[Chunk]:
@@ -126,7 +131,7 @@ class Interpreter:
                     history[at].append(Change(0, statement, tokens[at].category))
         candidates = [self._candidates(token.tag) for token in tokens]
         for index, step in enumerate(self.program.steps):
-            before = tuple(tokens)
+            before = _with_runs(tokens) if self._sees_runs[index] else tuple(tokens)
             for at, token in enumerate(before):
                 winner = next((clause for clause in candidates[at][index] if applies(clause, before, at)), None)
                 if winner:
@@ -178,6 +183,17 @@ class Interpreter:
 
 def _joined(first: Category, second: Category) -> bool:
     return first.chunk == second.chunk and not first.break_after and not second.break_before
+
+
+def _with_runs(tokens: Sequence[Token]) -> tuple[Token, ...]:
+    """A run is a longest stretch of one chunk type with no break in it. A token that is outside is a run alone."""
+    runs: list[list[Token]] = []
+    for token in tokens:
+        if runs and token.category.chunk and _joined(runs[-1][-1].category, token.category):
+            runs[-1].append(token)
+        else:
+            runs.append([token])
+    return tuple(token._replace(first=run[0].tag, last=run[-1].tag) for run in runs for token in run)
 
 
 def _run_level(level: Level, tokens: list[Token], top: list[Chunk]) -> dict[Chunk, Statement]:

@@ -105,9 +105,9 @@ def _conjuncts(test: p.Pattern) -> tuple[p.Pattern, ...]:
 
 
 def _satisfiable(test: p.Pattern, places: set[tuple[str | None, str | None]]) -> bool:
-    """Tries each word, tag and category that could matter. In doubt, as with spelling patterns, it says yes."""
+    """Tries each word, tag and category that could matter. In doubt, as with patterns and runs, it says yes."""
     parts = list(p.walk(test))
-    if isinstance(test, p.Text) or any(isinstance(part, p.Like) for part in parts):
+    if isinstance(test, p.Text) or any(isinstance(part, p.Like | p.Run) for part in parts):
         return True
     words, tags = (
         {_OTHER, *(t.text for t in parts if isinstance(t, p.Text) and t.field == f)} for f in ("word", "tag")

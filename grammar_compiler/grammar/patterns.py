@@ -45,6 +45,14 @@ class Breaks(Pattern):
 
 
 @dataclass(frozen=True)
+class Run(Pattern):
+    """The tag at one end of the token's run passes a test. A run is the stretch that a chunk could cover."""
+
+    end: str  # "first" or "last"
+    test: Pattern
+
+
+@dataclass(frozen=True)
 class AnyToken(Pattern):
     pass
 
@@ -129,7 +137,7 @@ def children(pattern: Pattern) -> tuple[Pattern, ...]:
     match pattern:
         case Both(items) | Either(items) | Series(items):
             return items
-        case Named(_, item) | Not(item) | Repeat(item):
+        case Named(_, item) | Run(_, item) | Not(item) | Repeat(item):
             return (item,)
     return ()
 

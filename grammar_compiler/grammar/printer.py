@@ -137,6 +137,8 @@ class Printer:
                 text = role if chunk == own else f"{_label(chunk)}.{role}"
             case p.Breaks(side):
                 text = f"break.{side}"
+            case p.Run(end, test):
+                text = f"{end}({self.pattern(test)})"
             case p.Edge(name) | p.Named(name):
                 text = name
             case p.Not(test):

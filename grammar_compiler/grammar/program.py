@@ -24,7 +24,7 @@ from grammar_compiler.grammar.model import (
     Shape,
     Statement,
 )
-from grammar_compiler.grammar.patterns import EMPTY, Is, Pattern, Repeat, both, either, map_tests, series
+from grammar_compiler.grammar.patterns import EMPTY, Is, Pattern, Repeat, Run, both, either, map_tests, series, walk
 
 
 class Default(NamedTuple):
@@ -50,6 +50,11 @@ class Step(NamedTuple):
 
     number: int  # of the pass
     clauses: list[Clause]
+
+    @property
+    def sees_runs(self) -> bool:
+        patterns = (each for clause in self.clauses for each in (clause.focus, *clause.lefts, *clause.rights))
+        return any(isinstance(part, Run) for pattern in patterns for part in walk(pattern))
 
 
 class Form(NamedTuple):

@@ -182,7 +182,7 @@ class Scope:
 
     def _default_test(self, node: Node, advice: str = "list one token at a time") -> p.Pattern:
         test = self._test(node, advice)
-        if any(isinstance(part, p.Is | p.Breaks) for part in p.walk(test)):
+        if any(isinstance(part, p.Is | p.Breaks | p.Run) for part in p.walk(test)):
             message = "a default looks only at the word and its tag. To test a category, write a rule with [ ]"
             raise Mistake(node, f"{message}; for a tag that shares a chunk type's name, use angle brackets")
         return test
@@ -206,6 +206,8 @@ class Scope:
             if isinstance(part, p.Edge) and part.side != edge:
                 side = "left" if part.side == "start" else "right"
                 raise Mistake(node, f"{part.side} can stand only in the {side} context of a rule. Move or remove it")
+            if isinstance(part, p.Run) and not edge:
+                raise Mistake(node, f"{part.end}( ) can stand only in a rule. Write the tags in their places instead")
             if self.in_level and (isinstance(part, p.Breaks) or (isinstance(part, p.Is) and part.role)):
                 raise Mistake(node, "a level sees chunks, not roles or breaks. Write just the type, such as NP")
         if p.unrolled_size(pattern) > MAX_TESTS:
@@ -265,6 +267,12 @@ class Scope:
                 if parts[0] not in (".before", ".after"):
                     raise Mistake(node, "write break.before or break.after")
                 return p.Breaks(parts[0][1:])
+            case "run":
+                test = self._build(parts[1], depth + 1)
+                leaves = [part for part in p.walk(test) if not p.children(part) or isinstance(part, p.Run)]
+                if not p.is_test(test) or any(getattr(leaf, "field", "") != "tag" for leaf in leaves):
+                    raise Mistake(node, f"{parts[0]}( ) tests one tag. Write it as in {parts[0]}(DT | PRP$)")
+                return p.Run(str(parts[0]), test)
             case "repetition":
                 try:
                     return p.Repeat(self._build(parts[0], depth + 1), *repeat_bounds(parts[1]))

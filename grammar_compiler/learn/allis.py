@@ -132,4 +132,4 @@ def learn_allis(table: Table, options: Options, log: Log) -> Grammar:
         state, f1 = score(grammar, goal)
         log.add("defaults by parse", count_rules(grammar), f1)
         grammar = select(refine_in_passes(grammar, goal, options, log), goal, log)
-    return within_limit(grammar, goal, options, log)
+    return editing.without_idle_types(within_limit(grammar, goal, options, log))

@@ -10,13 +10,14 @@ from dataclasses import replace
 from grammar_compiler.grammar import model as m
 from grammar_compiler.grammar import patterns as p
 from grammar_compiler.grammar.names import is_name
-from grammar_compiler.grammar.program import program_of
+from grammar_compiler.grammar.program import patterns_of, program_of
 
 _LONGEST_INLINE = 60  # characters in a choice of words
 _KEY = """
 Each tag starts in a default category, and exceptions change it, pass by pass. In
   except DT [VBG] NP.nucleus -> NP.left
 the token in [ ] changes if its neighbours are as shown. Within a pass, the last rule that fits wins.
+first(DT) and last(NNS) test the tags at the two ends of the chunk-to-be that the token is in.
 Shapes then build the chunks. "right 138 of 141": the corpus agrees on 138 of the 141 tokens that a rule decides."""
 
 
@@ -92,6 +93,17 @@ def _without_idle_lines(grammar: m.Grammar) -> m.Grammar:
         return rule if len(body) == len(rule.body) else replace(rule, body=tuple(body))
 
     return grammar.map_rules(tidy)
+
+
+def without_idle_types(grammar: m.Grammar) -> m.Grammar:
+    """Drop the chunk types that were too rare for any default or rule to name them."""
+    program = program_of(grammar)
+    actions = [*(d.action for d in program.defaults), *(c.action for step in program.steps for c in step.clauses)]
+    named = {action.place[0] for action in actions if action.place}
+    tests = (part for rule in grammar.all(m.Rule) for each in patterns_of(rule) for part in p.walk(each))
+    named |= {test.chunk for test in tests if isinstance(test, p.Is)}
+    kept = tuple(each for each in grammar.statements if not isinstance(each, m.ChunkType) or each.name in named)
+    return replace(grammar, statements=kept)
 
 
 def name_long_choices(grammar: m.Grammar) -> m.Grammar:

@@ -18,7 +18,7 @@ _NOTHING, _EDGE = 0, 1  # what a feature is beyond the sentence, and at its edge
 
 
 class Feature(NamedTuple):
-    kind: str  # "word", "tag", "category" (type and role) or "type"
+    kind: str  # "word", "tag", "category" (type and role), "type", or the "first" or "last" tag of the run
     offset: int
 
 
@@ -49,11 +49,18 @@ class Features:
         return found
 
     def _of(self, kind: str, at: Rows) -> Ints:
+        if kind in ("first", "last"):
+            return self._of("tag", self.state.run_ends[kind][at])
         if kind in self._writable:
             numbers = (self.state.table.word if kind == "word" else self.state.table.tag)[at]
             return (numbers + 1) * self._writable[kind][numbers]  # type: ignore[no-any-return]
         places = self.state.values[at] >> 2
         return (places if kind == "category" else self._type_of[places]) + 2
+
+    def _one_of(self, feature: Feature, values: Sequence[int]) -> p.Pattern:
+        if feature.kind in ("first", "last"):
+            return p.Run(feature.kind, self._one_of(feature._replace(kind="tag"), values))
+        return p.either(self._test(feature, value) for value in values)
 
     def _test(self, feature: Feature, value: int) -> p.Pattern:
         table = self.state.table
@@ -72,12 +79,12 @@ class Features:
         tests: dict[int, list[p.Pattern]] = {}
         for index in sorted(literals, key=lambda index: (self.features[index].kind != "word", index)):
             feature = self.features[index]
-            tests.setdefault(feature.offset, []).append(
-                p.either(self._test(feature, value) for value in literals[index])
-            )
+            tests.setdefault(feature.offset, []).append(self._one_of(feature, literals[index]))
+        if all(isinstance(test, p.Run) for test in tests.setdefault(0, [])):
+            tests[0].insert(0, focus)
         left = p.series(p.both(tests.get(offset, ())) for offset in range(min([0, *tests]), 0))
         right = p.series(p.both(tests.get(offset, ())) for offset in range(1, max([0, *tests]) + 1))
-        return Rule(p.both(tests.get(0, [focus])), action, left, right)
+        return Rule(p.both(tests[0]), action, left, right)
 
 
 def covered(values: Ints, literals: Literals, skip: int = -1) -> Mask:

@@ -115,9 +115,9 @@ def revise(grammar: m.Grammar, sentences: Sequence[Sentence], options: Options, 
 
     done("as given", grammar)
     _pin(grammar, goal)
+    grammar = done("withdrawals", _withdraw(grammar, goal, options))
     if options.exceptions:
         grammar = done("exceptions to rules at fault", _mend_rules(grammar, goal, options))
-    grammar = done("withdrawals", _withdraw(grammar, goal, options))
     _pin(grammar, goal)
     least = allis.least_for_shapes(goal.table, options)
     if not program_of(grammar).steps:  # with no contexts yet, a new default has just the effect that is measured

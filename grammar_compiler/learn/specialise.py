@@ -27,6 +27,7 @@ from grammar_compiler.learn.table import Ints, Mask, Rows
 
 # In mended tokens. They were chosen by cross-validation; docs/method.md says how.
 COSTS = {"word": 0.5, "tag": 0.5, "category": 0.4, "type": 0.39}
+RUN_ENDS = {"first": 0.9, "last": 0.9}
 COST_OF_DISTANCE = 0.3
 PENALTY = 1.5
 BONUS = 3.0
@@ -80,9 +81,10 @@ class Specialiser:
         features += [Feature(kind, offset) for offset in offsets for kind in kinds if kind != "word"]
         if all(isinstance(site.focus, p.Text) for site in sites):
             features.remove(Feature("tag", 0))
+        features += [Feature(end, 0) for end in RUN_ENDS if options.context]
         self.features = Features(features, seen)
         self.space = Space(
-            [UNIT * (COSTS[kind] + COST_OF_DISTANCE * abs(offset)) for kind, offset in features], LITERALS
+            [UNIT * ((COSTS | RUN_ENDS)[kind] + COST_OF_DISTANCE * abs(offset)) for kind, offset in features], LITERALS
         )
         self.scale = max(1.0, goal.table.token_count / _USUAL_CORPUS) ** 0.5
         gain = round(UNIT * least)

@@ -65,6 +65,15 @@ class State:
         state._found = {test: rows for test, rows in self._found.items() if isinstance(test, p.Text)}
         return state
 
+    @functools.cached_property
+    def run_ends(self) -> dict[str, Rows]:
+        """For each row, the first row of its run and the last."""
+        types = [category.chunk for category in self.categories.all]
+        kind = np.array([types.index(chunk) for chunk in types])[self.values]
+        starts = (kind == 0) | (kind != np.roll(kind, 1)) | (self.values & 2 > 0) | np.roll(self.values & 1 > 0, 1)
+        firsts, run = np.flatnonzero(starts), np.cumsum(starts) - 1
+        return {"first": firsts[run], "last": np.append(firsts[1:] - 1, len(kind) - 1)[run]}
+
     def passes(self, test: p.Pattern, rows: Rows) -> Mask:
         """Which of the rows pass a test. What it says of an edge means nothing."""
         table = self.table
@@ -77,6 +86,8 @@ class State:
                 return names.like(regex)[numbers[rows]]
             case p.Is() | p.Breaks():
                 return self.categories.passing(test)[self.values[rows]]
+            case p.Run(end, item):
+                return self.passes(item, self.run_ends[end][rows])
             case p.Named(_, item):
                 return self.passes(item, rows)
             case p.Not(item):

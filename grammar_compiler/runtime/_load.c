@@ -229,6 +229,7 @@ static int find_hot(const Cascade *c, Net *net, Draft *d)
         if (share < fewest)
             fewest = share, net->key = slot;
     }
+    net->everywhere = fewest > 0.9;
     if (!(net->tags = zeroed(c->sizes[TAG], 2)))
         return 0;
     for (uint16_t tag = 0; tag < c->sizes[TAG]; tag++)
@@ -260,6 +261,30 @@ static int find_notes(const Cascade *c, Net *net, const Draft *d)
     return 1;
 }
 
+/* Let each arc jump over the slots in which the net only copies. */
+static void skip_idle_slots(const Cascade *c, Net *net, const Draft *d, size_t cells)
+{
+    uint32_t first = d->slot[d->start], slot = first, idle = 0, jumps[MAX_SLOTS];
+    for (int k = 0; k < c->slots; k++, slot = slot_after(c, net, slot)) {
+        if (d->width[slot] > 2 || (k + 1 == c->slots && !net->read_count))
+            net->reads[net->read_count++] = (int)slot;
+        else
+            idle |= 1u << slot;
+    }
+    for (int from = 0; from < c->slots; from++)
+        for (jumps[from] = 0, slot = slot_after(c, net, from); idle >> slot & 1; slot = slot_after(c, net, slot))
+            jumps[from]++;
+    for (slot = first; idle >> slot & 1; slot = slot_after(c, net, slot))
+        net->start = net->next[net->start];
+    for (uint32_t k = 0; k < d->reached + c->slots; k++) { /* the states, and then the pad's row for each slot */
+        slot = k < d->reached ? d->slot[d->order[k]] : k - d->reached;
+        uint32_t *row = net->next + (k < d->reached ? d->row[d->order[k]] : (cells += d->width[slot]) - d->width[slot]);
+        for (uint32_t column = 0; !(idle >> slot & 1) && column < d->width[slot]; column++)
+            for (uint32_t jump = 0; jump < jumps[slot]; jump++)
+                row[column] = net->next[row[column]];
+    }
+}
+
 static int map_columns(Cascade *c, Net *net, Draft *d)
 {
     for (int slot = 0; slot < c->slots; slot++) {
@@ -288,7 +313,7 @@ int load_net(Cascade *c, Net *net, PyObject *description)
     Py_ssize_t size, value_count;
     PyObject *slots, *values;
     Draft d = {0};
-    size_t cells;
+    size_t cells = 0;
     int sound = PyArg_ParseTuple(description, "y#O!O!pi", &text, &size, &PyList_Type, &slots, &PyList_Type, &values,
                                  &net->backward, &net->reach) &&
                 (d.symbol_slot = numbers_from(slots, &d.symbol_count, (uint32_t)c->slots)) &&
@@ -296,8 +321,11 @@ int load_net(Cascade *c, Net *net, PyObject *description)
                 (value_count == d.symbol_count || fail("the alphabet is malformed")) && map_columns(c, net, &d) &&
                 read_arcs(&d, text, size, net->backward) && (cells = lay_out(c, net, &d)) &&
                 fill(c, net, &d, cells) && find_hot(c, net, &d) && find_notes(c, net, &d);
+    if (sound)
+        skip_idle_slots(c, net, &d, cells);
     if (net->reach < 0 || net->reach > MAX_REACH)
         net->reach = -1;
+    net->everywhere &= net->reach < 0;
     void *parts[] = {d.arcs,      d.symbol_slot, d.symbol_value, d.symbol_column, d.slot, d.row,
                      d.first_arc, d.next_arc,    d.order,        d.before,        d.after};
     for (size_t i = 0; i < sizeof parts / sizeof *parts; i++)

@@ -44,21 +44,24 @@ void batch_pad(const Cascade *c, Batch *b)
     b->size++;
 }
 
-/* Read one token. `slots`, `backward` and `writes` are constants in the common cases. */
-INLINE uint32_t step(const Net *net, const Batch *b, uint32_t state, Py_ssize_t at, int slots, int backward,
-                     uint32_t writes)
+/* A net and the slots that it reads, laid side by side. */
+typedef struct {
+    const uint32_t *next;
+    const uint16_t *out, *column[MAX_SLOTS];
+    uint16_t *values[MAX_SLOTS];
+    uint32_t start;
+} Reader;
+
+/* Read one token. `count` is the number of slots read, and the masks are over them: those that are
+ * written, and those whose value makes no difference. In the usual cases all three are constants. */
+INLINE uint32_t step(const Reader *r, uint32_t state, Py_ssize_t at, int count, uint32_t writes, uint32_t ignores)
 {
-    for (int k = 0; k < slots; k++) {
-        int slot = backward ? slots - 1 - k : k;
-        if (!writes && slot == slots - 1) { /* in a context, the note makes no difference */
-            state = net->next[state];
-            continue;
-        }
-        uint16_t value = b->slot[slot][at];
-        uint32_t cell = state + net->column[slot][value];
-        state = net->next[cell];
-        if (writes >> slot & 1)
-            b->slot[slot][at] = net->out[cell] == COPY ? value : net->out[cell];
+    for (int k = 0; k < count; k++) {
+        uint16_t value = r->values[k][at];
+        uint32_t cell = state + (ignores >> k & 1 ? 0 : r->column[k][value]);
+        state = r->next[cell];
+        if (writes >> k & 1)
+            r->values[k][at] = r->out[cell] == COPY ? value : r->out[cell];
     }
     return state;
 }
@@ -68,7 +71,7 @@ static int earlier(const void *first, const void *second)
     return (*(const uint32_t *)first > *(const uint32_t *)second) - (*(const uint32_t *)first < *(const uint32_t *)second);
 }
 
-INLINE void scan(const Cascade *c, const Net *net, const Batch *b, Py_ssize_t first, Py_ssize_t last, int slots,
+INLINE void scan(const Cascade *c, const Reader *r, const Batch *b, Py_ssize_t first, Py_ssize_t last, int slots,
                  int backward, uint32_t writes)
 {
     const uint16_t *words = b->slot[0];
@@ -82,7 +85,7 @@ INLINE void scan(const Cascade *c, const Net *net, const Batch *b, Py_ssize_t fi
         at[lane] = from + way * (length * lane / lanes);
         while (words[at[lane] - way] != c->sizes[0])
             at[lane] -= way;
-        state[lane] = net->start;
+        state[lane] = r->start;
     }
     at[lanes] = from + way * length;
     for (int lane = 0; lane < lanes; lane++)
@@ -92,60 +95,74 @@ INLINE void scan(const Cascade *c, const Net *net, const Batch *b, Py_ssize_t fi
         shortest = 0;
     for (Py_ssize_t i = 0; i < shortest; i++)
         for (int lane = 0; lane < LANES; lane++)
-            state[lane] = step(net, b, state[lane], at[lane] + way * i, slots, backward, writes);
+            state[lane] = step(r, state[lane], at[lane] + way * i, slots, writes, 0);
     for (int lane = 0; lane < lanes; lane++) {
         uint32_t own = state[lane];
         for (Py_ssize_t i = at[lane] + way * shortest; i != at[lane + 1]; i += way)
-            own = step(net, b, own, i, slots, backward, writes);
-    }
-}
-
-INLINE void run_near(const Net *net, const Batch *b, Py_ssize_t count, int reach, int slots, int backward,
-                     uint32_t writes)
-{
-    for (Py_ssize_t k = 0; k < count; k++) {
-        Py_ssize_t at = b->picked[k];
-        uint32_t state = net->start;
-        for (int back = reach; back > 0; back--)
-            state = step(net, b, state, backward ? at + back : at - back, slots, backward, 0);
-        step(net, b, state, at, slots, backward, writes);
+            own = step(r, own, i, slots, writes, 0);
     }
 }
 
 /* A net of unbounded reach reads each sentence that has a picked token, once. */
-INLINE void run_far(const Cascade *c, const Net *net, const Batch *b, Py_ssize_t count, int slots, int backward,
+INLINE void run_far(const Cascade *c, const Reader *r, const Batch *b, Py_ssize_t count, int slots, int backward,
                     uint32_t writes)
 {
-    if (count * 40 > b->size) {
-        scan(c, net, b, 0, b->size - 1, slots, backward, writes);
-        return;
-    }
-    qsort(b->picked, (size_t)count, 4, earlier);
-    for (Py_ssize_t k = 0; k < count; k++) {
-        Py_ssize_t first = b->picked[k], last = first;
-        for (Py_ssize_t at = first; k + 1 < count && b->slot[WORD][at] != c->sizes[WORD]; at++)
+    int all = count * 40 > b->size;
+    if (!all)
+        qsort(b->picked, (size_t)count, 4, earlier);
+    for (Py_ssize_t k = 0; k < (all ? 1 : count); k++) {
+        Py_ssize_t first = all ? 0 : b->picked[k], last = all ? b->size - 1 : first;
+        for (Py_ssize_t at = first; !all && k + 1 < count && b->slot[WORD][at] != c->sizes[WORD]; at++)
             if (b->picked[k + 1] == at)
                 last = b->picked[++k];
-        scan(c, net, b, first, last, slots, backward, writes);
+        scan(c, r, b, first, last, slots, backward, writes);
     }
+}
+
+/* `note` marks the note among the slots that are read. In a context it makes no difference. */
+INLINE void run_near(const Reader *r, const Batch *b, Py_ssize_t count, int reach, int slots, int way, uint32_t writes,
+                     uint32_t note)
+{
+    for (Py_ssize_t k = 0; k < count; k++) {
+        Py_ssize_t at = b->picked[k];
+        uint32_t state = r->start;
+        for (int back = reach; back > 0; back--)
+            state = step(r, state, at - way * back, slots, 0, note);
+        step(r, state, at, slots, writes, 0);
+    }
+}
+
+INLINE void run_reading(const Cascade *c, const Net *net, const Batch *b, Py_ssize_t count, int slots)
+{
+    Reader r;
+    uint32_t writes = 0, last = 1u << (slots - 1), note = net->backward ? 1 : last;
+    r.next = net->next, r.out = net->out, r.start = net->start;
+    for (int k = 0; k < slots; k++) {
+        r.column[k] = net->column[net->reads[k]], r.values[k] = b->slot[net->reads[k]];
+        writes |= (net->writes >> net->reads[k] & 1) << k;
+    }
+    int only_notes = slots > 1 && net->writes == 1u << (c->slots - 1);
+    if (net->reach < 0)
+        run_far(c, &r, b, count, slots, net->backward, writes);
+    else if (!only_notes)
+        run_near(&r, b, count, net->reach, slots, net->backward ? -1 : 1, writes, 0);
+    else if (note == 1)
+        run_near(&r, b, count, net->reach, slots, -1, 1, 1);
+    else
+        run_near(&r, b, count, net->reach, slots, 1, last, last);
 }
 
 static void run_net(const Cascade *c, const Net *net, const Batch *b, Py_ssize_t count)
 {
-    const uint32_t note = 8;
-    int usual = c->slots == 4 && net->writes == note;
-    if (net->reach < 0 && !usual)
-        run_far(c, net, b, count, c->slots, net->backward, net->writes);
-    else if (net->reach < 0)
-        net->backward ? run_far(c, net, b, count, 4, 1, note) : run_far(c, net, b, count, 4, 0, note);
-    else if (!usual)
-        run_near(net, b, count, net->reach, c->slots, net->backward, net->writes);
-    else if (net->reach == 2)
-        net->backward ? run_near(net, b, count, 2, 4, 1, note) : run_near(net, b, count, 2, 4, 0, note);
-    else if (net->reach == 1)
-        net->backward ? run_near(net, b, count, 1, 4, 1, note) : run_near(net, b, count, 1, 4, 0, note);
-    else
-        run_near(net, b, count, net->reach, 4, net->backward, note);
+    switch (net->read_count) { /* a copy of the loops for each usual number of slots */
+    case 1: run_reading(c, net, b, count, 1); break;
+    case 2: run_reading(c, net, b, count, 2); break;
+    case 3: run_reading(c, net, b, count, 3); break;
+    case 4: run_reading(c, net, b, count, 4); break;
+    case 5: run_reading(c, net, b, count, 5); break;
+    case 6: run_reading(c, net, b, count, 6); break;
+    default: run_reading(c, net, b, count, net->read_count);
+    }
 }
 
 /* No net changes a tag, so one sorting by tag serves them all. */
@@ -180,7 +197,9 @@ static Py_ssize_t pick(const Cascade *c, const Net *net, const Batch *b, Py_ssiz
             uint32_t at = picked[count] = picked[k];
             count += hot[keys[at]];
         }
-    } else
+    } else if (net->everywhere)
+        count = b->size;
+    else
         for (Py_ssize_t at = 0, end = b->size; at < end; at++) {
             picked[count] = (uint32_t)at;
             count += hot[keys[at]];

@@ -23,9 +23,11 @@ typedef struct {
     uint16_t *tags;              /* the hot tags, as a list */
     uint8_t *notes;              /* whether it can keep or write each note */
     uint32_t tag_count;
+    int reads[MAX_SLOTS], read_count; /* the slots that it tells apart or writes, in order; it skips the others */
     uint32_t writes;             /* bit mask of slots */
     int backward, reach, key;    /* reach: tokens of context, or -1; key: the slot that rules out most tokens */
     int follows;                 /* it acts only on notes that the net before it has just written */
+    int everywhere;              /* it reads whole sentences and may change most tokens, so none are picked */
 } Net;
 
 typedef struct {

@@ -1,7 +1,7 @@
 """The symbols of a `.fst` file, which the compiler writes and the runtime reads. See docs/fst-format.md.
 
-Between the nets a token is a record of one code point for each slot: word, tag, category,
-a layer for each level of chunks if the grammar has levels, and a note.
+Between the nets a token is a record of one code point for each slot: word, tag, category, the
+ends of its run and a layer for each level of chunks if the grammar needs them, and a note.
 """
 
 from __future__ import annotations
@@ -11,7 +11,7 @@ import re
 FORMAT = 1
 SIGNATURE = "grammar-compiler"
 
-WORD, TAG, CATEGORY, FIRST_LAYER = range(4)
+WORD, TAG, CATEGORY, FIRST_EXTRA = range(4)
 MAX_SLOTS = 32
 
 OPEN_WORD, OPEN_TAG, CLOSE, DOT, ESCAPE = map(chr, range(0xF0000, 0xF0005))
@@ -26,8 +26,8 @@ def code_range(slot: int, slots: int) -> range:
     """The code points of a slot's values, in a record of `slots` slots."""
     if slot == slots - 1:
         return range(0x106000, 0x108000)
-    if slot >= FIRST_LAYER:
-        first = 0x108000 + 0x400 * (slot - FIRST_LAYER)
+    if slot >= FIRST_EXTRA:
+        first = 0x108000 + 0x400 * (slot - FIRST_EXTRA)
         return range(first, first + 0x400)
     return (range(0xF0010, 0xFFFF0), range(0x100000, 0x104000), range(0x104000, 0x106000))[slot]
 

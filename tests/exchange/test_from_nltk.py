@@ -16,7 +16,8 @@ GRAMMARS = {
     "merge": "NP: {<NN.*>}\n{<DT>?<JJ>*}\n<JJ|DT>{}<NN.*>\n<NNP>{}<NNP>+\n{}<NNS>",
     "context": "X: <DT>{<VBG|VBN>}<NN.*>\n<IN>{<NN>+}\n{<NNP>}<NNP>\n<NN>{<NN>?}<.*>",
     "first, not longest": "X: {<NN>|<NN><NN>}\n{<DT>?(<DT><JJ>)?}\n{(<NNP>*<CD>?)+<,>}",
-    "stages": "NP: {<DT>?<JJ>*<NN.*>+}\nPP: {<IN><NP>}\nVP: {<VB.*><NP|PP>+}\n}<PP>{\nNP: {<N.*><,><NP>}\nCLAUSE: {<NP><VP>}",
+    "stages": "NP: {<DT>?<JJ>*<NN.*>+}\nPP: {<IN><NP>}\nVP: {<VB.*><NP|PP>+}\n}<PP>{\n"
+    "NP: {<N.*><,><NP>}\nCLAUSE: {<NP><VP>}",
 }
 
 

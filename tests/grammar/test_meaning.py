@@ -40,6 +40,11 @@ CASES = {
     ),
     "edges": ("start [X] -> NP.nucleus\n[Y] end -> NP.nucleus\n", "[NP x/X ] x/X y/Y [NP y/Y ]"),
     "negation needs a token": ("!Y [X] -> NP.nucleus\n", "x/X y/Y x/X [NP x/X ]"),
+    "the ends of a run": (
+        "[NN&first(DT)&last(NNS)] -> break after\n",
+        "[NP a/NN ] [NP a/DT b/NN ] [NP c/NNS ] [NP a/DT b/NN c/NN ]",
+    ),
+    "a neighbour's run": ("[X] last(NNS) -> NP.left\n", "[NP x/X b/JJ c/NNS ] x/X [NP b/JJ c/NN ]"),
     "counted repetition": ("Y Z{2,3} [X] -> NP.nucleus\n", "y/Y z/Z x/X y/Y z/Z z/Z [NP x/X ]"),
     "unbounded contexts": ("[X] NP+ Y -> NP.left\n", "[NP x/X a/NN a/NN a/NN ] y/Y x/X [NP a/NN ]"),
     "sets and patterns": (

@@ -67,6 +67,7 @@ MISTAKES = {
     "test the kite": "Give it a tag",
     "level a\n  strip X from Q": "Add a line above it",
     "level a\n  Q = NP.left": "Write just the type",
+    '[first("the")] -> outside': "as in first(DT | PRP$)",
     "pass two": "Write: pass 2",
 }
 

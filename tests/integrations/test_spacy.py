@@ -42,7 +42,7 @@ def test_a_saved_pipeline_loads_in_a_new_process_with_the_grammar_gone(nlp, tmp_
     nlp.add_pipe("grammar_chunker", config={"model": str(own), "tagger": "english-tagger", "spans_key": "mine"})
     nlp.to_disk(tmp_path / "pipeline")
     own.unlink()
-    program = f"import spacy; print(spacy.load({str(tmp_path / 'pipeline')!r})({TEXT!r}).spans['mine'])"
+    program = f"import spacy; d = spacy.load({str(tmp_path / 'pipeline')!r})({TEXT!r}); print(d.spans['mine'])"
     assert tool(sys.executable, "-c", program) == "[The old harbour, March]\n"
 
 

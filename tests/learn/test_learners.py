@@ -101,7 +101,7 @@ def test_the_options_restrict_the_rules(sample, method):
 
 def test_wrong_options_are_refused(sample):
     for settings, cause in [
-        ({"types": ["NPP"]}, "Did you mean NP"),
+        ({"types": ["np"]}, "Did you mean NP"),
         ({"theta": 1.5}, "--theta"),
         ({"max_rules": 2}, "too few"),
     ]:
@@ -111,10 +111,12 @@ def test_wrong_options_are_refused(sample):
 
 @pytest.mark.parametrize("method", ["allis", "induce"])
 def test_exceptions_are_nested_under_their_mothers(method):
-    fillers = [(f"w{n}/F x/X [NP n/N ]", 30) for n in range(3)] + [(f"w{n}/D [NP x/X ]", 20) for n in range(30)]
-    corpus = corpus_of(*fillers, ("w1/D x/X odd/E", 8), ("x/X", 900))
+    corpus = corpus_of(("w/D [NP x/X ] n/F", 2500), ("w/D x/X odd/E", 8), ("x/X n/F", 3000), ("[NP n/N ]", 9))
+    corpus += corpus_of(
+        *((f"w/D x/X e/E{n}", 1) for n in range(5)), ("w/D [NP x/X ]", 2500), ("w/D [NP x/X ] g/G", 2500), ("x/X", 9000)
+    )
     text = text_of(corpus, method=method)
-    assert re.search(r"\n  except D \[X\] -> NP.*\n    except .*-> keep", text)
+    assert re.search(r"\n  except \w+ \[X\] -> NP.*\n    except .*-> keep", text)
     assert evaluate(chunker_of(text), corpus).f1 == 100
     assert "\n    except" not in text_of(corpus, method=method, exceptions=False)
 

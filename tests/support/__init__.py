@@ -66,7 +66,7 @@ def cli(*arguments, text=None, code=0, **options):
 
 def tool(*command, text="", **options):
     done = subprocess.run(
-        list(map(str, command)), input=text, capture_output=True, encoding="utf-8", timeout=600, **options
+        list(map(str, command)), input=text, capture_output=True, encoding="utf-8", timeout=240, **options
     )
     assert done.returncode == 0, done.stdout + done.stderr
     return done.stdout

@@ -18,7 +18,7 @@ def sentence(rng, longest=9):
 
 class _Writer:
     def __init__(self, rng):
-        self.rng, self.sets = rng, []
+        self.rng, self.sets, self.sees_runs = rng, [], rng.random() < 0.5
 
     def maybe(self, text, chance=0.5):
         return text if self.rng.random() < chance else ""
@@ -51,6 +51,7 @@ class _Writer:
 
     def rule(self, indent):
         seen = ["NP", "VP", "outside", "NP.nucleus", "NP.left", "break.before", "break.after"]
+        seen += ["first(DT)", "last(NN | <.>)", "first(!~<N.*>)"] * self.sees_runs
         left = self.maybe(self.rng.choice(["start ", "(start | DT) "]), 0.15) + self.maybe(self.pattern(seen))
         right = self.maybe(self.pattern(seen)) + self.maybe(" end", 0.15)
         focus = self.rng.choice(["any", self.test(seen)])
