@@ -98,7 +98,12 @@ def read_columns(lines: Iterable[tuple[int, str]], layout: Layout, path: str) ->
 def _plain_row(word: str, tag: str) -> list[str]:
     """A word and a tag, escaped where the row could pass for a heading, a mark or another format."""
     word, tag = escape(word), escape(tag, "/")
-    if word == DOCUMENT_MARK or (len(word) > 1 and word[0] in '({["') or word.startswith("sep="):
+    if (
+        word == DOCUMENT_MARK
+        or labels.is_typed_label(word)
+        or (len(word) > 1 and word[0] in '({["')
+        or word.startswith("sep=")
+    ):
         word = disguise(word)
     if labels.is_typed_label(tag) or (tag != word and not tag.replace("$", "").isupper() and _suspect(word, tag)):
         tag = disguise(tag)

@@ -160,9 +160,10 @@ def guess_layout(lines: Sequence[str], path: str, columns: Sequence[int] | None,
     # Of a tag column and a lemma column, the tags have fewer different values.
     usable = [column for column in between if any(row[column] not in "_-" for row in rows)] or between
     tag = min(usable, key=lambda column: len({row[column] for row in rows})) if chunk else usable[0]
-    if 2 * sum(is_typed_label(row[tag]) for row in rows) > len(rows):
-        cause = f"column {tag + 1} holds chunk labels where the tags should be. Add tags, or pass --columns."
-        raise CorpusError(path, first, cause)
+    for column, content in ((word, "words"), (tag, "tags")):
+        if 2 * sum(is_typed_label(row[column]) for row in rows) > len(rows):
+            cause = f"column {column + 1} holds chunk labels where the {content} should be."
+            raise CorpusError(path, first, f"{cause} A token needs a word and a tag; name them with --columns.")
     if layout.width > 2 + (chunk is not None):
         numbers = ",".join(str(column + 1) for column in (word, tag, chunk) if column is not None)
         what = "word, tag and chunk" if chunk else "word and tag, with no chunks"

@@ -131,6 +131,8 @@ def _detect(lines: Sequence[str], path: str) -> str:
 
 def _open(stream: BinaryIO, path: str, options: ReadOptions) -> Input:
     lines, text = sample(blocks(stream, path, options.encoding), patient=stream.seekable())
+    if path != "<stdin>" and not any(line.strip() for line in lines):
+        warn(path, None, "the file is empty.")
     format = options.format or ("conll" if options.columns and not path.endswith(".csv") else _detect(lines, path))
     if format in ("conll", "csv"):
         return Input(path, "conll", text, guess_layout(lines, path, options.columns, format == "csv"))

@@ -161,7 +161,8 @@ class _Script:
         yield f"define Before [{' & '.join(lefts)}];"
         yield f"define After [{' & '.join(rights)}];"
         missed, early, late = f"[Before {self.blank} After]", "[[UptoNote - Before] Open ?*]", "[UptoNote Open ~After]"
-        yield f"regex Guess .o. [Whole - {missed} - {early} - {late}] .o. [[? - Open] | Open:{self.note(clause.action)}]*;"
+        right = f"[Whole - {missed} - {early} - {late}]"
+        yield f"regex Guess .o. {right} .o. [[? - Open] | Open:{self.note(clause.action)}]*;"
 
     def runs(self) -> Iterator[str]:
         """Three steps give each token the first and last tag of its run. The script repeats them before each pass."""

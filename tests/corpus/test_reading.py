@@ -124,6 +124,7 @@ def test_accents_are_passed_through_as_they_were(reread):
         (ROWS + "high RB O extra\n", 4, "expected 3 columns"),
         (ROWS + "\n# B-NP\n", 5, "expected 3 columns"),
         ("the B-NP\nkite I-NP\n", 1, "where the tags should be"),
+        ("B-NP DT the\nI-NP NN kite\n", 1, "where the words should be"),
         ("a/X b/X ]\n", 1, "closes no chunk"),
         ("a/X b/X c/X\nd/X e\n", 2, "not word/TAG"),
         ("[NP ] a/X\n", 1, "empty"),

@@ -42,7 +42,8 @@ def test_random_grammars_give_nltks_trees(seed):
         return "".join(rng.choice(atoms) + rng.choice(counts) for _ in range(rng.randint(1, 2)))
 
     def rule():
-        kinds = ["{%s}", "}%s{", "<A>{%s}<B>?", f"{pattern()}{{}}%s"]
+        # NLTK fails on a strip rule that can match nothing, so each of those ends with a tag.
+        kinds = ["{%s}", "}%s<B>{", "<A>{%s}<B>?", f"{pattern()}{{}}%s"]
         return rng.choice(kinds) % pattern()
 
     theirs, ours = both("\n".join(f"{label}: {{{pattern()}}}\n{rule()}\n{rule()}" for label in "XY"))
