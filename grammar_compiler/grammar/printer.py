@@ -146,7 +146,8 @@ class Printer:
             case p.Both((p.Text("word") | p.Like("word") as word, p.Text("tag") as tag)):
                 text = f"{self.pattern(word)}/{self.pattern(tag)}"
             case p.Both(items):
-                level, text = _TEST, "&".join(self.pattern(item, _ATOM, own) for item in items)
+                joint = " & " if binding == _CHOICE else "&"  # among other tokens, it must look like one
+                level, text = _TEST, joint.join(self.pattern(item, _ATOM, own) for item in items)
             case p.Either(items):
                 level, text = _CHOICE, " | ".join(self.pattern(item, _SEQUENCE, own) for item in items)
             case p.Series(items):

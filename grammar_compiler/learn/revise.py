@@ -124,7 +124,11 @@ def revise(grammar: m.Grammar, sentences: Sequence[Sentence], options: Options, 
         changes = allis.better_defaults(goal, allis.score(grammar, goal)[0], least)
         lines = [m.Rule(p.tag(tag), action, default=True, source=m.Source(above="\n")) for tag, action in changes]
         grammar = done("defaults", editing.insert(grammar, lines))
+    standing = {id(rule.source) for rule in grammar.all(m.Rule)}
     grammar = allis.select(allis.refine_in_passes(grammar, goal, options, log), goal, log)
     grammar = done("within the limit", allis.keep_best(grammar, options.max_rules)) if options.max_rules else grammar
-    idle = {id(r) for r in grammar.all(m.Rule) if editing.is_new(r) and r.default and not r.body and r.action == m.KEEP}
+    # A default that was added only to hold exceptions goes if they all went.
+    idle = {
+        id(rule) for rule in grammar.all(m.Rule) if rule.default and not rule.body and id(rule.source) not in standing
+    }
     return editing.remove(grammar, idle), goal.table

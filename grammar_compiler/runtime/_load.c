@@ -339,13 +339,15 @@ int find_followers(Cascade *c)
     int slot = c->slots - 1;
     uint32_t size = c->sizes[slot];
     uint8_t *about = zeroed(2 * (size_t)size, 1), *earlier = about + size;
-    if (!about)
-        return 0;
+    if (!about || !(c->gates = zeroed((size_t)c->net_count, 8)))
+        return free(about), 0;
     about[0] = 1;
     for (Net *net = c->nets; net < c->nets + c->net_count; net++) {
         net->follows = net > c->nets && net->key == slot && net[-1].reach >= 0;
         for (uint32_t note = 0; note < size; note++)
             net->follows &= !(net->hot[slot][note] && earlier[note]);
+        for (uint32_t k = 0; k < net->tag_count && !net->follows; k++)
+            c->gates[net - c->nets] |= (uint64_t)1 << net->tags[k] % 64;
         memcpy(earlier, about, size);
         for (uint32_t note = 0; note < size; note++)
             about[note] = (about[note] && net->notes[note] & KEPT) || net->notes[note] & WRITTEN;

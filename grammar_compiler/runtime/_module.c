@@ -11,7 +11,7 @@ static void dealloc(Cascade *c)
                 Py_XDECREF(o->chunks[i]);
     for (int k = 0; k < MAX_SLOTS; k++)
         free(c->outputs[k]);
-    free(c->nets), free_lookup(&c->words), free_lookup(&c->tags);
+    free(c->nets), free(c->gates), free_lookup(&c->words), free_lookup(&c->tags);
     Py_XDECREF(c->owned);
     Py_TYPE(c)->tp_free(c);
 }

@@ -213,8 +213,12 @@ void run_cascade(const Cascade *c, Batch *b)
         for (int i = 0; i < MAX_REACH; i++)
             b->slot[slot][b->size + i] = (uint16_t)c->sizes[slot];
     sort_by_tag(c, b);
-    Py_ssize_t count = 0;
-    for (const Net *net = c->nets; net < c->nets + c->net_count; net++)
-        if ((count = pick(c, net, b, count)))
-            run_net(c, net, b, count);
+    uint64_t present = 0;
+    for (Py_ssize_t at = 0; at < b->size; at++)
+        present |= (uint64_t)1 << b->slot[TAG][at] % 64;
+    for (Py_ssize_t n = 0, count = 0; n < c->net_count; n++) {
+        count = (c->gates[n] ? c->gates[n] & present : (uint64_t)count) ? pick(c, &c->nets[n], b, count) : 0;
+        if (count)
+            run_net(c, &c->nets[n], b, count);
+    }
 }

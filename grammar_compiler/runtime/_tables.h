@@ -57,6 +57,7 @@ typedef struct {
     uint32_t sizes[MAX_SLOTS];
     Lookup words, tags;
     Net *nets;
+    uint64_t *gates; /* per net: a bit for each hot tag, modulo 64; or 0 if it follows. Most nets stop here */
     Py_ssize_t net_count, longest_output;
     Output *outputs[MAX_SLOTS];
     PyObject *owned, *chunk_type, *utf8; /* `owned` keeps alive the strings that the tables point into */

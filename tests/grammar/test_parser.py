@@ -198,7 +198,7 @@ def test_word_patterns_match_as_pythons_do(regex, text):
     [
         ('set Day = "a"\n', "Day is never used"),
         ('set DAYS = "a"\n[DAYZ] -> outside\n', "Did you mean DAYS?"),
-        ("NN -> NP.nucleus\n  except [VB] -> outside\n", "no token can be NN&VB"),
+        ("NN -> NP.nucleus\n  except [VB] -> outside\n", "no token can be NN & VB"),
         ("NP.right [X] -> outside\n", "no token can be NP.right"),
         ("DT [X] -> outside\n[X] -> NP.left\n", "the rule on line 7 matches wherever"),
         ("DT start [X] -> outside\n", "nothing comes before start"),

@@ -1,5 +1,6 @@
 import difflib
 import random
+import re
 
 import pytest
 from support import HANDWRITTEN, NP, chunker_of, cli, corpus_of, tokens_of
@@ -29,6 +30,7 @@ def test_a_handwritten_grammar_gets_better_and_only_gains_lines(train):
     assert after > before + 4
     assert removed_lines(old, new) == []
     assert not list(failing_tests(parse_grammar(new)))
+    assert not re.search(r"\n\w+ -> outside .*\n\n", new)
 
 
 def test_an_exception_goes_under_the_rule_at_fault_at_its_sisters_indentation():

@@ -1,0 +1,71 @@
+"""Every example in the README and the docs is run."""
+
+import doctest
+import os
+import re
+import shutil
+import subprocess
+import sysconfig
+
+import pytest
+from support import ROOT, chunker_of, need_module, need_tools
+
+from grammar_compiler.grammar import parse_grammar
+from grammar_compiler.grammar.lint import failing_tests, warnings_for
+from grammar_compiler.learn.templates import read_templates
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+NOT_RUN = {"sh", ""}  # make and pip commands, which tests/test_project.py covers; and diagrams
+
+
+def blocks(page):
+    return re.findall(r"(?ms)^```(\w*)\n(.*?)^```", page.read_text(encoding="utf-8"))
+
+
+def run_console(text):
+    """Each `$` line is run. What follows it must be its output, where `...` stands for any text."""
+    path = sysconfig.get_path("scripts") + os.pathsep + os.environ["PATH"]
+    for command, wanted in re.findall(r"(?m)^\$ (.*)\n((?:(?!\$ ).*\n)*)", text):
+        need_tools(*re.findall(r"\b(?:foma|flookup)(?= -)", command))
+        shell = ["bash", "-o", "pipefail", "-c", command]
+        done = subprocess.run(shell, input="", capture_output=True, encoding="utf-8", env=os.environ | {"PATH": path})
+        assert done.returncode == 0, done.stderr
+        assert doctest.OutputChecker().check_output(wanted.strip(), done.stdout.strip(), doctest.ELLIPSIS), done.stdout
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if {kind for kind, _ in blocks(page)} - NOT_RUN], ids=lambda p: p.name
+)
+def test_the_examples_do_what_the_page_says(page, tmp_path, monkeypatch, request, english):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    (tmp_path / "build").mkdir()
+    shutil.copy(english, tmp_path / "build")
+    monkeypatch.chdir(tmp_path)
+    names = {}
+    for kind, text in blocks(page):
+        if kind == "console":
+            run_console(text)
+        elif kind == "python":
+            if "import spacy" in text:
+                need_module("spacy")
+            if "spark." in text:
+                names["spark"] = request.getfixturevalue("spark")
+            test = doctest.DocTestParser().get_doctest(text, names, page.name, None, 0)
+            result = doctest.DocTestRunner().run(test, clear_globs=False)
+            assert result.attempted and not result.failed
+            names = test.globs
+        elif kind == "grammar":
+            grammar = parse_grammar(text)
+            assert [*failing_tests(grammar), *warnings_for(grammar)] == []
+            assert grammar.is_tagger or chunker_of(text).labels
+        elif kind == "templates":
+            (tmp_path / "own").write_text(text)
+            assert read_templates("own", is_tagger=False)
+        else:
+            assert kind in NOT_RUN
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    links = re.findall(r"\]\((?!http)([\w./-]+)(?:#[\w-]+)?\)", page.read_text(encoding="utf-8"))
+    assert [link for link in links if not (page.parent / link).exists()] == []
