@@ -75,8 +75,11 @@ typedef struct {
     Arc *arcs;
     uint32_t *symbol_slot, *symbol_value, *symbol_column, *slot, *row, *first_arc, *next_arc, *order;
     uint8_t *before, *after;
+    uint64_t *signatures;
+    uint32_t *twins;
     uint32_t arc_count, state_count, reached, start, width[MAX_SLOTS];
     Py_ssize_t symbol_count;
+    size_t cell_count;
 } Draft;
 
 /* Read foma's arc lines. A backward net is turned round, and its state 0, which only
@@ -167,7 +170,7 @@ static int fill(Cascade *c, Net *net, Draft *d, size_t cells)
     for (int slot = 0; slot < c->slots; slot++)
         pad_row[slot] = (uint32_t)cells, cells += d->width[slot];
     pad_row[first] = net->start = d->row[d->start];
-    if ((c->bytes += 6 * cells) > MAX_TABLE_BYTES)
+    if ((c->bytes += 8 * (d->cell_count = cells)) > MAX_TABLE_BYTES)
         return fail("the tables pass the limit of 1 GB");
     if (!(net->next = zeroed(cells, 4)) || !(net->out = zeroed(cells, 2)))
         return 0;
@@ -261,30 +264,61 @@ static int find_notes(const Cascade *c, Net *net, const Draft *d)
     return 1;
 }
 
-/* Let each arc jump over the slots in which the net only copies. */
-static void skip_idle_slots(const Cascade *c, Net *net, const Draft *d, size_t cells)
+static uint32_t past_idle(const Cascade *c, const Net *net, uint32_t state, uint32_t slot, uint32_t idle)
 {
-    uint32_t first = d->slot[d->start], slot = first, idle = 0, jumps[MAX_SLOTS];
-    for (int k = 0; k < c->slots; k++, slot = slot_after(c, net, slot)) {
+    for (; idle >> slot & 1; slot = slot_after(c, net, slot))
+        state = net->next[state];
+    return state;
+}
+
+/* Make the table that is run. Arcs jump over the slots in which the net only copies, and in a slot
+ * that it writes, each target has its output beside it, so that one fetch from memory brings both. */
+static int pack(const Cascade *c, Net *net, const Draft *d)
+{
+    uint32_t slot = d->slot[d->start], idle = 0, rows = d->reached + (uint32_t)c->slots, size = 0;
+    for (int k = 0; k < c->slots; k++, slot = slot_after(c, net, slot))
         if (d->width[slot] > 2 || (k + 1 == c->slots && !net->read_count))
             net->reads[net->read_count++] = (int)slot;
         else
             idle |= 1u << slot;
+    /* The rows are the states', and then the pad's for each slot. */
+    uint32_t *moved = zeroed(d->cell_count, 4), *packed = NULL;
+    for (int writing = 0; moved && writing < 2; writing++) {
+        if (writing && !(packed = zeroed(size, 4)))
+            break;
+        size = 0;
+        for (uint32_t k = 0, old = 0; k < rows; k++, old += d->width[slot]) {
+            slot = k < d->reached ? d->slot[d->order[k]] : k - d->reached;
+            moved[old] = size;
+            for (uint32_t cell = old; !(idle >> slot & 1) && cell < old + d->width[slot]; cell++) {
+                if (writing)
+                    packed[size] = moved[past_idle(c, net, net->next[cell], slot_after(c, net, slot), idle)];
+                if (writing && net->writes >> slot & 1)
+                    packed[size + 1] = net->out[cell];
+                size += 1 + (net->writes >> slot & 1);
+            }
+        }
     }
-    for (int from = 0; from < c->slots; from++)
-        for (jumps[from] = 0, slot = slot_after(c, net, from); idle >> slot & 1; slot = slot_after(c, net, slot))
-            jumps[from]++;
-    for (slot = first; idle >> slot & 1; slot = slot_after(c, net, slot))
-        net->start = net->next[net->start];
-    for (uint32_t k = 0; k < d->reached + c->slots; k++) { /* the states, and then the pad's row for each slot */
-        slot = k < d->reached ? d->slot[d->order[k]] : k - d->reached;
-        uint32_t *row = net->next + (k < d->reached ? d->row[d->order[k]] : (cells += d->width[slot]) - d->width[slot]);
-        for (uint32_t column = 0; !(idle >> slot & 1) && column < d->width[slot]; column++)
-            for (uint32_t jump = 0; jump < jumps[slot]; jump++)
-                row[column] = net->next[row[column]];
+    if (packed) {
+        net->start = moved[past_idle(c, net, net->start, d->slot[d->start], idle)];
+        free(net->next), free(net->out);
+        net->next = packed, net->out = NULL;
+        for (slot = 0; slot < (uint32_t)c->slots; slot++)
+            for (uint32_t value = 0; net->writes >> slot & 1 && value <= c->sizes[slot]; value++)
+                net->column[slot][value] *= 2;
     }
+    free(moved);
+    return packed != NULL;
 }
 
+static uint64_t mixed(uint64_t hash, uint32_t number)
+{
+    hash = (hash + number) * 0x9E3779B97F4A7C15u;
+    hash = (hash ^ hash >> 32) * 0xD6E8FEB86659FD93u;
+    return hash ^ hash >> 29;
+}
+
+/* Symbols whose arcs are all alike, as a set's words are, share a column. That keeps the tables in the cache. */
 static int map_columns(Cascade *c, Net *net, Draft *d)
 {
     for (int slot = 0; slot < c->slots; slot++) {
@@ -294,14 +328,35 @@ static int map_columns(Cascade *c, Net *net, Draft *d)
         if (!(net->column[slot] = zeroed(c->sizes[slot] + 1, 2)) || !(net->hot[slot] = zeroed(c->sizes[slot] + 1, 1)))
             return 0;
     }
-    if (!(d->symbol_column = zeroed((size_t)d->symbol_count, 4)))
+    size_t mask = 15;
+    while (mask < 2 * (size_t)d->symbol_count)
+        mask = 2 * mask + 1;
+    uint64_t *signature = d->signatures = zeroed((size_t)d->symbol_count, 8);
+    uint32_t *twins = d->twins = zeroed(mask + 1, 4);
+    if (!signature || !twins || !(d->symbol_column = zeroed((size_t)d->symbol_count, 4)))
         return 0;
+    for (const Arc *arc = d->arcs; arc < d->arcs + d->arc_count; arc++)
+        if (arc->in >= FIRST_SYMBOL)
+            signature[arc->in - FIRST_SYMBOL] += mixed(mixed(mixed(1, arc->from), arc->to), arc->in == arc->out ? 0 : arc->out);
     for (Py_ssize_t i = 0; i < d->symbol_count; i++) {
         uint32_t slot = d->symbol_slot[i], value = d->symbol_value[i];
         if (value >= c->sizes[slot] || net->column[slot][value])
             return fail("a symbol is out of range, or is listed twice");
-        net->column[slot][value] = (uint16_t)(d->symbol_column[i] = d->width[slot]++);
+        size_t at = (signature[i] = mixed(signature[i], slot)) & mask;
+        while (twins[at] && (signature[twins[at] - 1] != signature[i] || d->symbol_slot[twins[at] - 1] != slot))
+            at = (at + 1) & mask;
+        d->symbol_column[i] = twins[at] ? d->symbol_column[twins[at] - 1] : d->width[slot]++;
+        net->column[slot][value] = (uint16_t)d->symbol_column[i];
+        if (twins[at])
+            signature[i] = 0;
+        else
+            twins[at] = (uint32_t)i + 1;
     }
+    uint32_t kept = 0;
+    for (const Arc *arc = d->arcs; arc < d->arcs + d->arc_count; arc++)
+        if (arc->in < FIRST_SYMBOL || signature[arc->in - FIRST_SYMBOL])
+            d->arcs[kept++] = *arc;
+    d->arc_count = kept;
     for (int slot = 0; slot < c->slots; slot++)
         net->column[slot][c->sizes[slot]] = (uint16_t)d->width[slot]++;
     return 1;
@@ -318,16 +373,14 @@ int load_net(Cascade *c, Net *net, PyObject *description)
                                  &net->backward, &net->reach) &&
                 (d.symbol_slot = numbers_from(slots, &d.symbol_count, (uint32_t)c->slots)) &&
                 (d.symbol_value = numbers_from(values, &value_count, COPY)) &&
-                (value_count == d.symbol_count || fail("the alphabet is malformed")) && map_columns(c, net, &d) &&
-                read_arcs(&d, text, size, net->backward) && (cells = lay_out(c, net, &d)) &&
-                fill(c, net, &d, cells) && find_hot(c, net, &d) && find_notes(c, net, &d);
-    if (sound)
-        skip_idle_slots(c, net, &d, cells);
+                (value_count == d.symbol_count || fail("the alphabet is malformed")) &&
+                read_arcs(&d, text, size, net->backward) && map_columns(c, net, &d) && (cells = lay_out(c, net, &d)) &&
+                fill(c, net, &d, cells) && find_hot(c, net, &d) && find_notes(c, net, &d) && pack(c, net, &d);
     if (net->reach < 0 || net->reach > MAX_REACH)
         net->reach = -1;
     net->everywhere &= net->reach < 0;
     void *parts[] = {d.arcs,      d.symbol_slot, d.symbol_value, d.symbol_column, d.slot, d.row,
-                     d.first_arc, d.next_arc,    d.order,        d.before,        d.after};
+                     d.first_arc, d.next_arc,    d.order,        d.before,        d.after, d.signatures, d.twins};
     for (size_t i = 0; i < sizeof parts / sizeof *parts; i++)
         free(parts[i]);
     return sound;

@@ -56,7 +56,7 @@ static int load(Cascade *c, PyObject *args)
     uint32_t *numbers = numbers_from(sizes, &slots, COPY - 2);
     int sound = numbers && slots >= 4 && slots <= MAX_SLOTS;
     for (; sound && c->slots < slots; c->slots++)
-        sound = (c->sizes[c->slots] = numbers[c->slots]) > 0;
+        sound = (c->sizes[c->slots] = numbers[c->slots]) > 0 && (c->slots == WORD || numbers[c->slots] < COPY / 2 - 2);
     free(numbers);
     if (!sound || !PyType_IsSubtype((PyTypeObject *)c->chunk_type, &PyTuple_Type))
         return unsound("the slots are unsound");

@@ -47,22 +47,28 @@ void batch_pad(const Cascade *c, Batch *b)
 /* A net and the slots that it reads, laid side by side. */
 typedef struct {
     const uint32_t *next;
-    const uint16_t *out, *column[MAX_SLOTS];
+    const uint16_t *column[MAX_SLOTS];
     uint16_t *values[MAX_SLOTS];
     uint32_t start;
 } Reader;
 
-/* Read one token. `count` is the number of slots read, and the masks are over them: those that are
- * written, and those whose value makes no difference. In the usual cases all three are constants. */
-INLINE uint32_t step(const Reader *r, uint32_t state, Py_ssize_t at, int count, uint32_t writes, uint32_t ignores)
+/* The masks are over the slots that are read: those that are written, and those whose value makes
+ * no difference. In the usual cases they and the number of slots are constants. */
+INLINE uint32_t read_slot(const Reader *r, uint32_t state, Py_ssize_t at, int k, uint32_t writes, uint32_t ignores)
 {
-    for (int k = 0; k < count; k++) {
-        uint16_t value = r->values[k][at];
-        uint32_t cell = state + (ignores >> k & 1 ? 0 : r->column[k][value]);
-        state = r->next[cell];
-        if (writes >> k & 1)
-            r->values[k][at] = r->out[cell] == COPY ? value : r->out[cell];
+    uint16_t value = r->values[k][at];
+    uint32_t cell = state + (ignores >> k & 1 ? 0 : r->column[k][value]);
+    if (writes >> k & 1) {
+        uint16_t out = (uint16_t)r->next[cell + 1], copies = -(out == COPY); /* a mask, since a branch here could not be foreseen */
+        r->values[k][at] = (value & copies) | (out & ~copies);
     }
+    return r->next[cell];
+}
+
+INLINE uint32_t step(const Reader *r, uint32_t state, Py_ssize_t at, int slots, uint32_t writes, uint32_t ignores)
+{
+    for (int k = 0; k < slots; k++)
+        state = read_slot(r, state, at, k, writes, ignores);
     return state;
 }
 
@@ -94,8 +100,9 @@ INLINE void scan(const Cascade *c, const Reader *r, const Batch *b, Py_ssize_t f
     if (lanes == 1)
         shortest = 0;
     for (Py_ssize_t i = 0; i < shortest; i++)
-        for (int lane = 0; lane < LANES; lane++)
-            state[lane] = step(r, state[lane], at[lane] + way * i, slots, writes, 0);
+        for (int slot = 0; slot < slots; slot++)
+            for (int lane = 0; lane < LANES; lane++)
+                state[lane] = read_slot(r, state[lane], at[lane] + way * i, slot, writes, 0);
     for (int lane = 0; lane < lanes; lane++) {
         uint32_t own = state[lane];
         for (Py_ssize_t i = at[lane] + way * shortest; i != at[lane + 1]; i += way)
@@ -123,7 +130,21 @@ INLINE void run_far(const Cascade *c, const Reader *r, const Batch *b, Py_ssize_
 INLINE void run_near(const Reader *r, const Batch *b, Py_ssize_t count, int reach, int slots, int way, uint32_t writes,
                      uint32_t note)
 {
-    for (Py_ssize_t k = 0; k < count; k++) {
+    Py_ssize_t k = 0;
+    for (; reach && k + LANES <= count; k += LANES) {
+        const uint32_t *at = b->picked + k;
+        uint32_t state[LANES];
+        for (int lane = 0; lane < LANES; lane++)
+            state[lane] = r->start;
+        for (Py_ssize_t back = reach; back > 0; back--)
+            for (int slot = 0; slot < slots; slot++)
+                for (int lane = 0; lane < LANES; lane++)
+                    state[lane] = read_slot(r, state[lane], at[lane] - way * back, slot, 0, note);
+        for (int slot = 0; slot < slots; slot++)
+            for (int lane = 0; lane < LANES; lane++)
+                state[lane] = read_slot(r, state[lane], at[lane], slot, writes, 0);
+    }
+    for (; k < count; k++) {
         Py_ssize_t at = b->picked[k];
         uint32_t state = r->start;
         for (int back = reach; back > 0; back--)
@@ -136,13 +157,19 @@ INLINE void run_reading(const Cascade *c, const Net *net, const Batch *b, Py_ssi
 {
     Reader r;
     uint32_t writes = 0, last = 1u << (slots - 1), note = net->backward ? 1 : last;
-    r.next = net->next, r.out = net->out, r.start = net->start;
+    r.next = net->next, r.start = net->start;
     for (int k = 0; k < slots; k++) {
         r.column[k] = net->column[net->reads[k]], r.values[k] = b->slot[net->reads[k]];
         writes |= (net->writes >> net->reads[k] & 1) << k;
     }
     int only_notes = slots > 1 && net->writes == 1u << (c->slots - 1);
-    if (net->reach < 0)
+    if (net->reach < 0 && slots <= 3 && writes == last)
+        run_far(c, &r, b, count, slots, net->backward, last);
+    else if (net->reach < 0 && slots <= 3 && writes == 1)
+        run_far(c, &r, b, count, slots, net->backward, 1);
+    else if (net->reach < 0 && slots == 3 && writes == 6)
+        run_far(c, &r, b, count, slots, net->backward, 6);
+    else if (net->reach < 0)
         run_far(c, &r, b, count, slots, net->backward, writes);
     else if (!only_notes)
         run_near(&r, b, count, net->reach, slots, net->backward ? -1 : 1, writes, 0);
@@ -217,6 +244,10 @@ void run_cascade(const Cascade *c, Batch *b)
     for (Py_ssize_t at = 0; at < b->size; at++)
         present |= (uint64_t)1 << b->slot[TAG][at] % 64;
     for (Py_ssize_t n = 0, count = 0; n < c->net_count; n++) {
+#ifdef __GNUC__
+        const Net *soon = &c->nets[n + 2 < c->net_count ? n + 2 : n];
+        __builtin_prefetch(soon), __builtin_prefetch(soon->hot), __builtin_prefetch(soon->reads), __builtin_prefetch(&soon->key);
+#endif
         count = (c->gates[n] ? c->gates[n] & present : (uint64_t)count) ? pick(c, &c->nets[n], b, count) : 0;
         if (count)
             run_net(c, &c->nets[n], b, count);

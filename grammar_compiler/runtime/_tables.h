@@ -17,7 +17,7 @@ enum { WORD, TAG, CATEGORY }; /* the first slots; the note is the last */
  * Each slot has one value more than the file gives it: the pad between sentences, which restarts the net. */
 typedef struct {
     uint32_t *next, start;
-    uint16_t *out;
+    uint16_t *out;               /* only while loading; then each output follows its target in `next` */
     uint16_t *column[MAX_SLOTS]; /* value to column */
     uint8_t *hot[MAX_SLOTS];     /* values that a token may have if this net is to change it */
     uint16_t *tags;              /* the hot tags, as a list */
