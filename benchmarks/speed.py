@@ -17,7 +17,7 @@ from benchmarks import peers
 from benchmarks.common import COMMAND, ROOT, Run, conll2000, run, seconds, table
 from grammar_compiler.corpus import Sentence, format_sentence, labels
 
-ROUNDS = 7
+ROUNDS = 5
 GRAMMAR = ROOT / "grammars" / "english.grammar"
 
 
@@ -35,10 +35,8 @@ def write(path: Path, sentences: list[Sentence]) -> Path:
 def chunking(folder: Path) -> None:
     gold, chunker, crf = conll2000("test"), grammar_compiler.load(folder / "english.fst"), peers.Crf(folder / "crf")
     tokens, parser = [sentence.tokens for sentence in gold], nltk.RegexpParser(peers.NLTK_GRAMMAR)
-    size, known = (
-        sum(map(len, tokens)),
-        {text: 1 for sentence in conll2000("train") for text in sentence.words + sentence.tags},
-    )
+    size = sum(map(len, tokens))
+    known = {text: 1 for sentence in conll2000("train") for text in sentence.words + sentence.tags}
     works: dict[str, Callable[[], list]] = {
         "`chunk_many`": lambda: list(chunker.chunk_many(tokens)),
         "`chunk`, a sentence at a time": lambda: [chunker.chunk(sentence) for sentence in tokens],
@@ -48,7 +46,8 @@ def chunking(folder: Path) -> None:
             [(known.get(w), known.get(t)) for w, t in each] for each in tokens
         ],
     }
-    times = medians({name: lambda work=work: seconds(work) for name, work in works.items()})
+    # Each timed run follows an untimed one, so that none pays for the last contender's use of the processor's caches.
+    times = medians({name: lambda work=work: [seconds(work), seconds(work)][1] for name, work in works.items()})
     ours, one_by_one, labelled, trees, _ = (work() for work in works.values())
     text = "".join(format_sentence(sentence, "conll") for sentence in gold)
     stock = run("flookup", "-i", "-x", folder / "english.fst", text="".join(format_sentence(s, "tagged") for s in gold))

@@ -19,6 +19,7 @@ from grammar_compiler.corpus.writing import WRITERS, check_format
 from grammar_compiler.runtime.chunker import Chunker, Tagger, tags_for
 from grammar_compiler.runtime.text import split_text
 
+_SMALL_PIECE = 1000  # characters
 _BLANK_LINE = re.compile(r"(?ms).*^[ \t]*\n")
 _LINE = re.compile(r"(?s).*\n")
 # In raw text, a line that ends as a sentence does, and not with what could be an abbreviation.
@@ -80,6 +81,14 @@ def _chunk_piece(chunker: Chunker, source: Input, to: str, piece: Block) -> _Don
         columns = layout.width, layout.word, layout.tag, -1 if layout.chunk is None else layout.chunk
         if done := chunker._tables.cascade.annotate_columns(piece.text, layout.separator, *columns):
             return _Done(*done)
+        # Some row needs the general reader. Halving the piece leaves the quick way to all the rest.
+        if len(piece.text) > _SMALL_PIECE and (cut := piece.text.find("\n\n", len(piece.text) // 2, -1) + 2) > 1:
+            halves = (
+                Block(piece.line, piece.text[:cut]),
+                Block(piece.line + piece.text.count("\n", 0, cut), piece.text[cut:]),
+            )
+            first, second = (_chunk_piece(chunker, source, to, half) for half in halves)
+            return _Done(first.text + second.text, first.tokens + second.tokens, first.unknown + second.unknown)
     return _chunk_sentences(chunker, list(source.sentences([piece])), to)
 
 

@@ -98,12 +98,7 @@ def read_columns(lines: Iterable[tuple[int, str]], layout: Layout, path: str) ->
 def _plain_row(word: str, tag: str) -> list[str]:
     """A word and a tag, escaped where the row could pass for a heading, a mark or another format."""
     word, tag = escape(word), escape(tag, "/")
-    if (
-        word == DOCUMENT_MARK
-        or labels.is_typed_label(word)
-        or (len(word) > 1 and word[0] in '({["')
-        or word.startswith("sep=")
-    ):
+    if word == DOCUMENT_MARK or (len(word) > 1 and word[0] in '({["') or word.startswith("sep="):
         word = disguise(word)
     if labels.is_typed_label(tag) or (tag != word and not tag.replace("$", "").isupper() and _suspect(word, tag)):
         tag = disguise(tag)
@@ -125,6 +120,8 @@ def write_columns(sentence: Sentence, guess: Sequence[Chunk] | None = None) -> s
         rows = [[_cell(field) for field in row] for row in found.rows] if separator == "\t" else found.rows
     else:
         rows = [_plain_row(word, tag) for word, tag in zip(sentence.words, sentence.tags, strict=True)]
+        if rows and labels.are_labels(sentence.words):
+            rows[0][0] = disguise(rows[0][0])
         for row in rows[:10]:
             if heading(row[0]) and heading(row[1]):
                 row[0] = disguise(row[0])

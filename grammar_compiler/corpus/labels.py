@@ -44,6 +44,10 @@ def is_typed_label(text: str) -> bool:
     return text[1:2] == "-" and parse_label(text) is not None
 
 
+def are_labels(texts: Sequence[str]) -> bool:
+    return all(map(parse_label, texts)) and any(map(is_typed_label, texts))
+
+
 def decode_layer(labels: Iterable[Label]) -> list[Chunk]:
     chunks, start, current = [], 0, ""
     for at, (prefix, kind) in enumerate([*labels, _OUT]):

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from grammar_compiler.corpus.decoding import warn
-from grammar_compiler.corpus.labels import is_typed_label, parse_label
+from grammar_compiler.corpus.labels import are_labels, is_typed_label, parse_label
 from grammar_compiler.errors import CorpusError
 
 DOCUMENT_MARK = "-DOCSTART-"
@@ -161,7 +161,7 @@ def guess_layout(lines: Sequence[str], path: str, columns: Sequence[int] | None,
     usable = [column for column in between if any(row[column] not in "_-" for row in rows)] or between
     tag = min(usable, key=lambda column: len({row[column] for row in rows})) if chunk else usable[0]
     for column, content in ((word, "words"), (tag, "tags")):
-        if 2 * sum(is_typed_label(row[column]) for row in rows) > len(rows):
+        if are_labels([row[column] for row in rows]):
             cause = f"column {column + 1} holds chunk labels where the {content} should be."
             raise CorpusError(path, first, f"{cause} A token needs a word and a tag; name them with --columns.")
     if layout.width > 2 + (chunk is not None):

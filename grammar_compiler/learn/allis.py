@@ -16,7 +16,7 @@ from grammar_compiler.learn.generalise import generalise
 from grammar_compiler.learn.options import Log, Options
 from grammar_compiler.learn.revision import Goal
 from grammar_compiler.learn.selection import dispensable
-from grammar_compiler.learn.specialise import Site, Specialiser
+from grammar_compiler.learn.specialise import Site, Specialiser, lowest_gain, scale_of
 from grammar_compiler.learn.state import State, run
 from grammar_compiler.learn.table import Table
 
@@ -29,7 +29,7 @@ def thresholds(table: Table) -> list[float]:
     """The least gain of a rule in each pass. Broad rules go first, so that narrow ones see good categories."""
     first = max(2.0, table.token_count / _TOKENS_PER_GAIN)
     count = min(PASSES, 2 + int(np.log2(first)))
-    return np.geomspace(first, 1.0, count).tolist()  # type: ignore[no-any-return]
+    return np.geomspace(first, lowest_gain(table), count).tolist()  # type: ignore[no-any-return]
 
 
 def score(grammar: Grammar, goal: Goal) -> tuple[State, float]:
@@ -85,10 +85,9 @@ def least_for_shapes(table: Table, options: Options) -> float:
 
 def select(grammar: Grammar, goal: Goal, log: Log) -> Grammar:
     """Drop the new rules that the others have made redundant."""
+    runs = max(1, round(_SELECTION_RUNS / scale_of(goal.table) ** 2))  # each costs rules times tokens
     new = [rule for rule in grammar.all(Rule) if editing.is_new(rule) and not rule.default]
-    grammar = editing.remove(
-        grammar, dispensable(program_of(grammar), goal.judge, new, 0, goal.guarded, _SELECTION_RUNS)
-    )
+    grammar = editing.remove(grammar, dispensable(program_of(grammar), goal.judge, new, 0, goal.guarded, runs))
     log.add("selection", count_rules(grammar), score(grammar, goal)[1])
     return grammar
 

@@ -92,5 +92,8 @@ def covered(values: Ints, literals: Literals, skip: int = -1) -> Mask:
     passing = np.ones(values.shape[1], bool)
     for feature, wanted in literals.items():
         if feature != skip:
-            passing &= values[feature] == wanted[0] if len(wanted) == 1 else np.isin(values[feature], wanted)
+            row = values[feature]
+            passing &= (
+                np.logical_or.reduce([row == value for value in wanted]) if len(wanted) < 9 else np.isin(row, wanted)
+            )
     return passing

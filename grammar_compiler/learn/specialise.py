@@ -23,7 +23,7 @@ from grammar_compiler.learn.greedy import best_first
 from grammar_compiler.learn.options import Options
 from grammar_compiler.learn.revision import Goal
 from grammar_compiler.learn.state import State
-from grammar_compiler.learn.table import Ints, Mask, Rows
+from grammar_compiler.learn.table import Ints, Mask, Rows, Table
 
 # In mended tokens. They were chosen by cross-validation; docs/method.md says how.
 COSTS = {"word": 0.5, "tag": 0.5, "category": 0.4, "type": 0.39}
@@ -34,7 +34,17 @@ BONUS = 3.0
 LEAST_SCORE = 2.0
 LITERALS = 3
 SIBLING_GAIN, SIBLING_ACCURACY = 2.0, 0.66
-_USUAL_CORPUS = 200_000  # tokens; in a larger one a rule has to show more
+_USUAL_CORPUS = 200_000  # tokens
+
+
+def scale_of(table: Table) -> float:
+    """How much more a rule has to show in this corpus than in one of the usual size."""
+    return float(max(1.0, table.token_count / _USUAL_CORPUS) ** 0.5)
+
+
+def lowest_gain(table: Table) -> float:
+    """Below this, not even the whole bonus could bring a rule up to the least score."""
+    return max(1.0, LEAST_SCORE * scale_of(table) - BONUS + min(COSTS.values()))
 
 
 class Site(NamedTuple):
@@ -86,7 +96,7 @@ class Specialiser:
         self.space = Space(
             [UNIT * ((COSTS | RUN_ENDS)[kind] + COST_OF_DISTANCE * abs(offset)) for kind, offset in features], LITERALS
         )
-        self.scale = max(1.0, goal.table.token_count / _USUAL_CORPUS) ** 0.5
+        self.scale = scale_of(goal.table)
         gain = round(UNIT * least)
         self.bar = Bar(gain, gain, options.theta, PENALTY, UNIT * BONUS)
         self._matrices: dict[int, Ints] = {}

@@ -94,7 +94,7 @@ def test_the_quick_way_through_column_files_writes_what_the_general_way_writes(t
     rows = ("".join(f"{word}{joint}{tag}{joint}O\n" for word, tag in sentence(rng)) for _ in range(600))
     (path := tmp_path / "in").write_text("".join(f"{rng.choice(oddities)}{each}\n" for each in rows), encoding="utf-8")
     wanted = "".join(format_sentence(each, "conll", chunker.chunk(each.tokens)) for each in read(path))
-    monkeypatch.setattr(decoding, "BLOCK", 300)
+    monkeypatch.setattr(decoding, "BLOCK", 300 * (1 + seed))
     streaming.chunk_files(chunker, [str(path)], output := io.BytesIO(), jobs=1 + seed % 3)
     assert output.getvalue().decode() == wanted
 

@@ -86,9 +86,9 @@ def test_what_is_written_reads_back_the_same_with_no_option(tmp_path_factory, fo
 
 
 def test_ordinary_treebank_tokens_are_not_escaped():
-    sentence = Sentence(("1\\/2", "#", "-LRB-", "''"), ("CD", "#", "(", "''"), (Chunk("NP", 0, 2),))
-    assert format_sentence(sentence, "conll") == "1\\/2 CD B-NP\n# # I-NP\n-LRB- ( O\n'' '' O\n\n"
-    assert format_sentence(sentence, "brackets") == "[NP 1\\/2/CD #/# ] -LRB-/( ''/''\n"
+    sentence = Sentence(("1\\/2", "#", "-LRB-", "''", "E-mail"), ("CD", "#", "(", "''", "NN"), (Chunk("NP", 0, 2),))
+    assert format_sentence(sentence, "conll") == "1\\/2 CD B-NP\n# # I-NP\n-LRB- ( O\n'' '' O\nE-mail NN O\n\n"
+    assert format_sentence(sentence, "brackets") == "[NP 1\\/2/CD #/# ] -LRB-/( ''/'' E-mail/NN\n"
 
 
 def test_nested_chunks_have_the_outer_label_first():
