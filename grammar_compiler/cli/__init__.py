@@ -47,7 +47,7 @@ for _command in (
     building.export,
     building.import_,
 ):
-    _command.epilog = _TERMS
+    _command.epilog, _command.short_help = _TERMS, (_command.help or "").partition("\n")[0]
     app.add_command(_command)
 
 

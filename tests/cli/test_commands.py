@@ -105,8 +105,15 @@ def test_several_jobs_keep_the_order(format):
     assert cli("chunk", HANDWRITTEN, "--jobs", "2", text=text).stdout == cli("chunk", HANDWRITTEN, text=text).stdout
 
 
-def started(*arguments):
-    return subprocess.Popen([*COMMAND, *map(str, arguments)], stdin=-1, stdout=-1, stderr=-1, text=True, bufsize=1)
+def started(*arguments, **options):
+    def as_in_a_terminal():
+        """A test run in the background has Ctrl-C ignored, and its children would inherit that."""
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+    pipes = dict.fromkeys(["stdin", "stdout", "stderr"], subprocess.PIPE)
+    return subprocess.Popen(
+        [*COMMAND, *map(str, arguments)], text=True, bufsize=1, preexec_fn=as_in_a_terminal, **pipes, **options
+    )
 
 
 @pytest.fixture
@@ -165,9 +172,7 @@ def test_ctrl_c_during_a_build_leaves_the_old_output_and_a_sound_cache(tmp_path,
     (path := tmp_path / "g.fst").write_text("old")
     environment = os.environ | {"GRAMMAR_COMPILER_CACHE": str(tmp_path / "cache")}
     command = ["compile", "english", "-o", str(path)]
-    with subprocess.Popen(
-        [*COMMAND, *command], env=environment, stderr=-1, text=True, start_new_session=True
-    ) as process:
+    with started(*command, env=environment, start_new_session=True) as process:
         while not list(tmp_path.glob("cache/*/stages/[0-9a-f]*")):
             time.sleep(0.02)
         os.killpg(process.pid, signal.SIGINT)
