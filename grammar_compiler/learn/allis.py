@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -85,7 +86,7 @@ def least_for_shapes(table: Table, options: Options) -> float:
 
 def select(grammar: Grammar, goal: Goal, log: Log) -> Grammar:
     """Drop the new rules that the others have made redundant."""
-    runs = max(1, round(_SELECTION_RUNS / scale_of(goal.table) ** 2))  # each costs rules times tokens
+    runs = math.ceil(_SELECTION_RUNS / scale_of(goal.table) ** 2)  # each costs rules times tokens
     new = [rule for rule in grammar.all(Rule) if editing.is_new(rule) and not rule.default]
     grammar = editing.remove(grammar, dispensable(program_of(grammar), goal.judge, new, 0, goal.guarded, runs))
     log.add("selection", count_rules(grammar), score(grammar, goal)[1])
