@@ -14,7 +14,8 @@ from grammar_compiler.grammar.program import program_of
 from grammar_compiler.learn.counting import Judge
 from grammar_compiler.learn.options import Options
 from grammar_compiler.learn.revision import Goal
-from grammar_compiler.learn.table import Ints
+from grammar_compiler.learn.state import cut_off
+from grammar_compiler.learn.table import Ints, spanned
 
 _MOST_TRIED = 12
 _LONGEST = 4
@@ -23,10 +24,8 @@ _LONGEST = 4
 def _stranded(goal: Goal, values: Ints) -> tuple[Counter[tuple[int, ...]], Counter[tuple[int, ...]]]:
     """For the runs that no shape accepted, by type and tags: how often each is a corpus chunk, and how often seen."""
     table, ends = goal.table, goal.judge.chunk_ends(values)
-    chunked = np.cumsum((ends > 0) - np.bincount(ends[ends > 0], minlength=len(table))) > 0
-    kind = goal.judge.type_of[values >> 2] * ~chunked
-    cut = (kind != np.roll(kind, 1)) | (values & 2 > 0) | np.roll(values & 1 > 0, 1)
-    bounds = np.flatnonzero(cut)
+    kind = goal.judge.type_of[values >> 2] * ~spanned(ends > 0, ends)
+    bounds = np.flatnonzero(cut_off(kind, values))
     runs = np.stack([bounds[:-1], bounds[1:]], axis=1)[kind[bounds[:-1]] > 0]
     right, seen = Counter[tuple[int, ...]](), Counter[tuple[int, ...]]()
     for start, end in runs[runs[:, 1] - runs[:, 0] <= _LONGEST].tolist():

@@ -12,7 +12,7 @@ from grammar_compiler.grammar.model import ROLES, Action
 from grammar_compiler.grammar.program import Form, Program
 from grammar_compiler.learn.counting import UNIT, Judge
 from grammar_compiler.learn.state import Categories, Place
-from grammar_compiler.learn.table import Ints, Mask, Rows, Table
+from grammar_compiler.learn.table import Ints, Mask, Rows, Table, spanned
 
 _FORBIDDEN = -100 * UNIT
 
@@ -36,12 +36,8 @@ class Goal:
         """The tokens of wrong chunks and missed ones, and those whose category has the wrong type."""
         table, judge = self.table, self.judge
         ends, (found, right) = judge.chunk_ends(values), judge.tally(values)
-
-        def spanned(starts: Mask) -> Mask:
-            return np.cumsum(starts - np.bincount(ends[starts], minlength=len(table))) > 0
-
         mistyped = judge.type_of[values >> 2] != table.gold_type
-        return np.flatnonzero(mistyped | (~spanned(right) & (spanned(found) | (table.gold_type > 0))))
+        return np.flatnonzero(mistyped | (~spanned(right, ends) & (spanned(found, ends) | (table.gold_type > 0))))
 
     def proposals(self, values: Ints, rows: Rows, groups: Ints) -> Counter[tuple[int, Action]]:
         """For each group and action, what it would gain on those of the revision points `rows` that it helps."""

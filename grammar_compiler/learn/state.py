@@ -70,7 +70,7 @@ class State:
         """For each row, the first row of its run and the last."""
         types = [category.chunk for category in self.categories.all]
         kind = np.array([types.index(chunk) for chunk in types])[self.values]
-        starts = (kind == 0) | (kind != np.roll(kind, 1)) | (self.values & 2 > 0) | np.roll(self.values & 1 > 0, 1)
+        starts = (kind == 0) | cut_off(kind, self.values)
         firsts, run = np.flatnonzero(starts), np.cumsum(starts) - 1
         return {"first": firsts[run], "last": np.append(firsts[1:] - 1, len(kind) - 1)[run]}
 
@@ -180,6 +180,11 @@ class State:
                     log.append(Decision(index, clause, rows, before))
             state = state.with_values(values)
         return state
+
+
+def cut_off(types: Ints, values: Ints) -> Mask:
+    """The rows that a change of type, or a break, parts from the row before."""
+    return (types != np.roll(types, 1)) | (values & 2 > 0) | np.roll(values & 1 > 0, 1)  # type: ignore[no-any-return]
 
 
 def _is_chain(pattern: p.Pattern) -> bool:

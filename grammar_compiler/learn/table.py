@@ -19,6 +19,11 @@ Rows = NDArray[np.intp]
 Mask = NDArray[np.bool_]
 
 
+def spanned(starts: Mask, ends: Ints) -> Mask:
+    """The rows inside the chunks that begin at `starts`. `ends` is laid out like `Table.gold_end`."""
+    return np.cumsum(starts - np.bincount(ends[starts], minlength=len(ends))) > 0
+
+
 class Names(dict[str, int]):
     """Numbers for strings, from 1. Number 0 stands for an edge, or for no chunk."""
 
