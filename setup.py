@@ -9,6 +9,7 @@ from setuptools.command.build_py import build_py
 
 ROOT = Path(__file__).parent
 SHIPPED = ("english", "english-tagger")
+RUNTIME = ("_module.c", "_load.c", "_unroll.c", "_run.c", "_blocks.c", "_columns.c")
 
 
 class BuildWithGrammars(build_py):
@@ -40,6 +41,6 @@ setup(
     cmdclass={"build_py": BuildWithGrammars},
     ext_modules=[
         extension("_search", "learn", "_search.c"),
-        extension("_tables", "runtime", "_module.c", "_load.c", "_run.c", "_columns.c", depends=["_tables.h"]),
+        extension("_tables", "runtime", *RUNTIME, depends=["_tables.h"]),
     ],
 )

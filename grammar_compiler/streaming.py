@@ -51,16 +51,20 @@ def warn_of_unknown_tags(chunker: Chunker, path: str, unknown: int, tokens: int)
 
 def _pieces(source: Iterable[Block], end: re.Pattern[str]) -> Iterator[Block]:
     """The text, cut only where a sentence ends, and as soon as one has."""
-    held: list[Block] = []
+    held: list[str] = []
+
+    def piece(line: int, text: str) -> Block:
+        """What is held, and then `text`, which starts at `line`."""
+        return Block(line - sum(each.count("\n") for each in held), "".join([*held, text]))
+
     for line, text in source:
         cut = text.rfind("\n\n") + 2 if end is _BLANK_LINE and "\n\n" in text[-4096:] else 0
         if cut := cut or (found.end() if (found := end.match(text)) else 0):
-            yield Block(held[0].line if held else line, "".join([*(block.text for block in held), text[:cut]]))
-            held, line, text = [], line + text.count("\n") - text.count("\n", cut), text[cut:]
-        if text:
-            held.append(Block(line, text))
-    if held:
-        yield Block(held[0].line, "".join(block.text for block in held))
+            yield piece(line, text[:cut])
+            held.clear()
+        held.append(text[cut:])
+    if any(held):
+        yield piece(line + text.count("\n"), "")
 
 
 def _chunk_sentences(chunker: Chunker, sentences: Sequence[Sentence], to: str) -> _Done:
@@ -79,7 +83,7 @@ def _chunk_piece(chunker: Chunker, source: Input, to: str, piece: Block) -> _Don
     if source.layout and _plain_columns(source, to) and unicodedata.is_normalized("NFC", piece.text):
         layout = source.layout
         columns = layout.width, layout.word, layout.tag, -1 if layout.chunk is None else layout.chunk
-        if done := chunker._tables.cascade.annotate_columns(piece.text, layout.separator, *columns):
+        if done := chunker._tables.cascade.annotate_columns(piece.text.encode(), layout.separator, *columns):
             return _Done(*done)
         # Some row needs the general reader. Halving the piece leaves the quick way to all the rest.
         if len(piece.text) > _SMALL_PIECE and (cut := piece.text.find("\n\n", len(piece.text) // 2, -1) + 2) > 1:

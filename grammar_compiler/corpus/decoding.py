@@ -49,7 +49,9 @@ class Decoder:
         self._codec: codecs.IncrementalDecoder | None = None
         self._line = 1
 
-    def decode(self, data: bytes, final: bool = False) -> str:
+    def decode(self, data: bytes, final: bool = False, line: int = 1) -> str:
+        """`line` is where the data starts, for messages."""
+        self._line = line
         if self._codec is None:
             self._codec = self._start(data)
         try:
@@ -62,7 +64,6 @@ class Decoder:
             line = self._line + text.count("\n", 0, text.index("\0"))
             raise CorpusError(self.path, line, "a NUL byte: this is not text, or --encoding must name its encoding.")
         self._may_guess &= text.isascii()
-        self._line += text.count("\n")
         return text
 
     def _start(self, data: bytes) -> codecs.IncrementalDecoder:
@@ -122,7 +123,7 @@ def blocks(stream: BinaryIO, path: str, encoding: str | None = None) -> Iterator
     newlines = io.IncrementalNewlineDecoder(None, translate=True)
     line, pending, waiting = 1, list[str](), 0
     for data in itertools.chain(_pieces(stream, path), [None]):
-        text = newlines.decode(decoder.decode(data or b"", data is None), data is None)
+        text = newlines.decode(decoder.decode(data or b"", data is None, line), data is None)
         if data is None and (waiting or text) and not text.endswith("\n"):
             text += "\n"
         cut = text.rfind("\n") + 1

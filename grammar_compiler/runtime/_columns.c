@@ -114,12 +114,13 @@ static int annotate(const Cascade *c, Job *job, const char *text, const char *en
 
 PyObject *annotate_columns(Cascade *c, PyObject *args)
 {
-    const char *text;
-    Py_ssize_t size;
+    PyObject *bytes;
     int separator, status = 0;
     Job job = {0};
-    if (!PyArg_ParseTuple(args, "s#Ciiii", &text, &size, &separator, &job.width, &job.word, &job.tag, &job.chunk))
+    if (!PyArg_ParseTuple(args, "SCiiii", &bytes, &separator, &job.width, &job.word, &job.tag, &job.chunk))
         return NULL;
+    const char *text = PyBytes_AS_STRING(bytes);
+    Py_ssize_t size = PyBytes_GET_SIZE(bytes);
     job.separator = (char)separator;
     if (size && text[size - 1] == '\n' && job.width > 0 && (separator == ' ' || separator == '\t')) {
         Py_BEGIN_ALLOW_THREADS

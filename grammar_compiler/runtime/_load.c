@@ -2,6 +2,7 @@
 #include "_tables.h"
 
 enum { KEPT = 1, WRITTEN = 2 };
+#define MAX_TABLE_BYTES ((size_t)1 << 30)
 #define UNSET 0xFFFFFFFFu
 #define FIRST_SYMBOL 3 /* foma keeps 0 for epsilon, 1 for "unknown" and 2 for "identity" */
 
@@ -12,11 +13,13 @@ static int fail(const char *cause)
     return 0;
 }
 
-static void *zeroed(size_t count, size_t size)
+void *zeroed(size_t count, size_t size)
 {
     void *memory = calloc(count + 1, size);
     return memory ? memory : PyErr_NoMemory();
 }
+
+int spend(Cascade *c, size_t bytes) { return (c->bytes += bytes) <= MAX_TABLE_BYTES || fail("the tables pass the limit of 1 GB"); }
 
 uint32_t *numbers_from(PyObject *list, Py_ssize_t *count, uint32_t limit)
 {
@@ -52,14 +55,17 @@ int load_lookup(Lookup *l, PyObject *description, uint32_t limit, PyObject *owne
     if (!(l->entries = zeroed(l->mask + 1, sizeof(Entry))))
         return 0;
     for (Py_ssize_t i = 0; i < PyList_GET_SIZE(listed); i++) {
-        const char *text;
-        Py_ssize_t size, value;
-        if (!PyArg_ParseTuple(PyList_GET_ITEM(listed, i), "y#n", &text, &size, &value) || value < 0 || value >= limit)
+        PyObject *bytes;
+        Py_ssize_t value;
+        if (!PyArg_ParseTuple(PyList_GET_ITEM(listed, i), "Sn", &bytes, &value) || value < 0 || value >= limit)
             return fail("a word has no value");
-        size_t at = hash_text(text, (size_t)size) & l->mask;
+        const char *text = PyBytes_AS_STRING(bytes);
+        Py_ssize_t size = PyBytes_GET_SIZE(bytes);
+        uint64_t tail = tail_of(text, (size_t)size);
+        size_t at = hash_text(text, (size_t)size, tail) & l->mask;
         while (l->entries[at].text)
             at = (at + 1) & l->mask;
-        l->entries[at] = (Entry){text, (uint32_t)size, (uint32_t)value};
+        l->entries[at] = (Entry){tail, text, (uint32_t)size, (uint32_t)value};
     }
     return 1;
 }
@@ -170,9 +176,7 @@ static int fill(Cascade *c, Net *net, Draft *d, size_t cells)
     for (int slot = 0; slot < c->slots; slot++)
         pad_row[slot] = (uint32_t)cells, cells += d->width[slot];
     pad_row[first] = net->start = d->row[d->start];
-    if ((c->bytes += 8 * (d->cell_count = cells)) > MAX_TABLE_BYTES)
-        return fail("the tables pass the limit of 1 GB");
-    if (!(net->next = zeroed(cells, 4)) || !(net->out = zeroed(cells, 2)))
+    if (!spend(c, 8 * (d->cell_count = cells)) || !(net->next = zeroed(cells, 4)) || !(net->out = zeroed(cells, 2)))
         return 0;
     memset(net->next, 0xFF, 4 * cells), memset(net->out, 0xFF, 2 * cells);
     for (int slot = 0; slot < c->slots; slot++)
@@ -233,13 +237,8 @@ static int find_hot(const Cascade *c, Net *net, Draft *d)
             fewest = share, net->key = slot;
     }
     net->everywhere = fewest > 0.9;
-    if (!(net->tags = zeroed(c->sizes[TAG], 2)))
-        return 0;
-    for (uint16_t tag = 0; tag < c->sizes[TAG]; tag++)
-        if (net->hot[TAG][tag])
-            net->tags[net->tag_count++] = tag;
-    if (net->key != c->slots - 1 && net->tag_count < c->sizes[TAG])
-        net->key = TAG;
+    for (uint32_t tag = 0; tag < c->sizes[TAG]; tag++)
+        net->gate |= (uint64_t)net->hot[TAG][tag] << tag % 64;
     return 1;
 }
 
@@ -272,12 +271,13 @@ static uint32_t past_idle(const Cascade *c, const Net *net, uint32_t state, uint
 }
 
 /* Make the table that is run. Arcs jump over the slots in which the net only copies, and in a slot
- * that it writes, each target has its output beside it, so that one fetch from memory brings both. */
+ * that it writes, each target has its output beside it, so that one fetch from memory brings both.
+ * A net that looks at a few neighbours always reads their tags, to find the sentence's edge. */
 static int pack(const Cascade *c, Net *net, const Draft *d)
 {
     uint32_t slot = d->slot[d->start], idle = 0, rows = d->reached + (uint32_t)c->slots, size = 0;
     for (int k = 0; k < c->slots; k++, slot = slot_after(c, net, slot))
-        if (d->width[slot] > 2 || (k + 1 == c->slots && !net->read_count))
+        if (d->width[slot] > 2 || (slot == TAG && net->reach > 0) || (k + 1 == c->slots && !net->read_count))
             net->reads[net->read_count++] = (int)slot;
         else
             idle |= 1u << slot;
@@ -302,7 +302,7 @@ static int pack(const Cascade *c, Net *net, const Draft *d)
     if (packed) {
         net->start = moved[past_idle(c, net, net->start, d->slot[d->start], idle)];
         free(net->next), free(net->out);
-        net->next = packed, net->out = NULL;
+        net->next = packed, net->size = size, net->out = NULL;
         for (slot = 0; slot < (uint32_t)c->slots; slot++)
             for (uint32_t value = 0; net->writes >> slot & 1 && value <= c->sizes[slot]; value++)
                 net->column[slot][value] *= 2;
@@ -311,21 +311,13 @@ static int pack(const Cascade *c, Net *net, const Draft *d)
     return packed != NULL;
 }
 
-static uint64_t mixed(uint64_t hash, uint32_t number)
-{
-    hash = (hash + number) * 0x9E3779B97F4A7C15u;
-    hash = (hash ^ hash >> 32) * 0xD6E8FEB86659FD93u;
-    return hash ^ hash >> 29;
-}
-
 /* Symbols whose arcs are all alike, as a set's words are, share a column. That keeps the tables in the cache. */
 static int map_columns(Cascade *c, Net *net, Draft *d)
 {
     for (int slot = 0; slot < c->slots; slot++) {
         d->width[slot] = 1;
-        if ((c->bytes += 5 * (size_t)c->sizes[slot]) > MAX_TABLE_BYTES)
-            return fail("the tables pass the limit of 1 GB");
-        if (!(net->column[slot] = zeroed(c->sizes[slot] + 1, 2)) || !(net->hot[slot] = zeroed(c->sizes[slot] + 1, 1)))
+        if (!spend(c, 5 * (size_t)c->sizes[slot]) || !(net->column[slot] = zeroed(c->sizes[slot] + 1, 2)) ||
+            !(net->hot[slot] = zeroed(c->sizes[slot] + 1, 1)))
             return 0;
     }
     size_t mask = 15;
@@ -392,15 +384,13 @@ int find_followers(Cascade *c)
     int slot = c->slots - 1;
     uint32_t size = c->sizes[slot];
     uint8_t *about = zeroed(2 * (size_t)size, 1), *earlier = about + size;
-    if (!about || !(c->gates = zeroed((size_t)c->net_count, 8)))
-        return free(about), 0;
+    if (!about)
+        return 0;
     about[0] = 1;
     for (Net *net = c->nets; net < c->nets + c->net_count; net++) {
-        net->follows = net > c->nets && net->key == slot && net[-1].reach >= 0;
+        net->follows = net > c->nets;
         for (uint32_t note = 0; note < size; note++)
             net->follows &= !(net->hot[slot][note] && earlier[note]);
-        for (uint32_t k = 0; k < net->tag_count && !net->follows; k++)
-            c->gates[net - c->nets] |= (uint64_t)1 << net->tags[k] % 64;
         memcpy(earlier, about, size);
         for (uint32_t note = 0; note < size; note++)
             about[note] = (about[note] && net->notes[note] & KEPT) || net->notes[note] & WRITTEN;
@@ -409,9 +399,10 @@ int find_followers(Cascade *c)
     return 1;
 }
 
-void free_net(Net *net)
+void free_tables(Net *net)
 {
-    free(net->next), free(net->out), free(net->tags), free(net->notes);
+    free(net->next), free(net->out), free(net->notes);
     for (int slot = 0; slot < MAX_SLOTS; slot++)
         free(net->column[slot]), free(net->hot[slot]);
+    *net = (Net){.gate = net->gate, .block = net->block};
 }

@@ -4,14 +4,14 @@
 static void dealloc(Cascade *c)
 {
     for (Py_ssize_t i = 0; i < c->net_count; i++)
-        free_net(&c->nets[i]);
+        free_tables(&c->nets[i]), free_block(c->nets[i].block);
     for (int k = 0; k < c->output_count; k++)
         for (Output *o = c->outputs[k]; o < c->outputs[k] + c->sizes[c->output_slots[k]]; free(o++->chunks))
             for (int i = 0; o->chunks && i < SHARED_STARTS * SHARED_LENGTHS; i++)
                 Py_XDECREF(o->chunks[i]);
     for (int k = 0; k < MAX_SLOTS; k++)
         free(c->outputs[k]);
-    free(c->nets), free(c->gates), free_lookup(&c->words), free_lookup(&c->tags);
+    free(c->nets), free_lookup(&c->words), free_lookup(&c->tags);
     Py_XDECREF(c->owned);
     Py_TYPE(c)->tp_free(c);
 }
@@ -37,6 +37,7 @@ static int load_outputs(Cascade *c, PyObject *outputs)
             if (!PyArg_ParseTuple(PyList_GET_ITEM(row, value), "Opy#", &o->label, &o->begins, &o->text, &o->size))
                 return 0;
             o->label = PyUnicode_Check(o->label) ? o->label : NULL;
+            o->continues = o->label && !o->begins, o->begins &= o->label != NULL;
             longest = o->size > longest ? o->size : longest;
         }
         c->longest_output += longest + 1;
@@ -67,7 +68,7 @@ static int load(Cascade *c, PyObject *args)
         if (!load_net(c, &c->nets[i], PyList_GET_ITEM(nets, i)))
             return 0;
     }
-    return find_followers(c) && load_lookup(&c->words, words, c->sizes[0], c->owned) &&
+    return find_followers(c) && find_blocks(c) && load_lookup(&c->words, words, c->sizes[0], c->owned) &&
            load_lookup(&c->tags, tags, c->sizes[1], c->owned) && load_outputs(c, outputs);
 }
 
@@ -80,11 +81,11 @@ static PyObject *create(PyTypeObject *type, PyObject *args, PyObject *keywords)
 }
 
 /* The value of a word or tag, or -1 with an exception set. */
-static inline int value_of(const Cascade *c, const Lookup *l, PyObject *text)
+INLINE int value_of(const Cascade *c, const Lookup *l, PyObject *text)
 {
     if (!PyUnicode_Check(text))
         return PyErr_Format(PyExc_TypeError, "words and tags must be strings, not %.100R", text), -1;
-    if (PyUnicode_IS_ASCII(text))
+    if (PyUnicode_IS_COMPACT_ASCII(text))
         return look_up(l, PyUnicode_DATA(text), (size_t)PyUnicode_GET_LENGTH(text));
     PyObject *bytes = PyObject_CallOneArg(c->utf8, text);
     int value = bytes ? look_up(l, PyBytes_AS_STRING(bytes), (size_t)PyBytes_GET_SIZE(bytes)) : -1;
@@ -164,27 +165,70 @@ static inline PyObject *chunk_for(const Cascade *c, Output *o, Py_ssize_t start,
     return Py_XNewRef(*shared);
 }
 
-/* The chunks, or a tagger's tags, of the sentence at `*place`, which moves on to the next. */
-static PyObject *results(const Cascade *c, const Batch *b, Py_ssize_t *place, int tagged)
+static PyObject *tags_between(const Cascade *c, const Batch *b, Py_ssize_t first, Py_ssize_t end)
 {
     PyObject *found = PyList_New(0);
-    Py_ssize_t first = *place, at = first;
-    for (; found && b->slot[0][at] != c->sizes[0]; at++)
+    for (Py_ssize_t at = first; found && at < end; at++)
+        for (int k = 0; found && k < c->output_count; k++) {
+            PyObject *tag = c->outputs[k][b->slot[c->output_slots[k]][at]].label;
+            if (tag && PyList_Append(found, tag))
+                Py_CLEAR(found);
+        }
+    return found;
+}
+
+/* With levels, a token can begin a chunk in each layer. The outermost comes first. */
+static PyObject *nested_chunks(const Cascade *c, const Batch *b, Py_ssize_t first, Py_ssize_t end)
+{
+    PyObject *found = PyList_New(0);
+    for (Py_ssize_t at = first; found && at < end; at++)
         for (int k = 0; found && k < c->output_count; k++) {
             const uint16_t *values = b->slot[c->output_slots[k]];
             Output *outputs = c->outputs[k], *o = &outputs[values[at]];
-            if (!o->label || (tagged && !o->begins))
+            if (!o->begins)
                 continue;
-            Py_ssize_t end = at + 1;
-            while (tagged && outputs[values[end]].label && !outputs[values[end]].begins)
-                end++;
-            PyObject *item = tagged ? chunk_for(c, o, at - first, end - first) : Py_NewRef(o->label);
-            if (!item || PyList_Append(found, item))
+            Py_ssize_t stop = at + 1;
+            while (outputs[values[stop]].continues)
+                stop++;
+            PyObject *chunk = chunk_for(c, o, at - first, stop - first);
+            if (!chunk || PyList_Append(found, chunk))
                 Py_CLEAR(found);
-            Py_XDECREF(item);
+            Py_XDECREF(chunk);
         }
-    *place = at + 1;
     return found;
+}
+
+/* The same for one layer, with no branch that depends on a token. The batch's list of picks is free by now. */
+static PyObject *flat_chunks(const Cascade *c, const Batch *b, Py_ssize_t first, Py_ssize_t end)
+{
+    const uint16_t *values = b->slot[c->output_slots[0]] + first;
+    Output *outputs = c->outputs[0];
+    uint32_t *starts = b->picked, *stops = starts + (end - first) + 1, count = 0, open = 0;
+    for (uint32_t at = 0; at < end - first; at++) {
+        const Output *o = &outputs[values[at]];
+        starts[count] = at, count += o->begins;
+        open = o->begins | (open & o->continues);
+        stops[count & -open] = at + 1;
+    }
+    PyObject *found = PyList_New(count);
+    for (uint32_t k = 0; found && k < count; k++) {
+        PyObject *chunk = chunk_for(c, &outputs[values[starts[k]]], starts[k], stops[k + 1]);
+        if (chunk)
+            PyList_SET_ITEM(found, k, chunk);
+        else
+            Py_CLEAR(found);
+    }
+    return found;
+}
+
+/* The chunks, or a tagger's tags, of the sentence at `*place`, which moves on to the next. */
+static PyObject *results(const Cascade *c, const Batch *b, Py_ssize_t *place, int tagged)
+{
+    Py_ssize_t first = *place, end = first;
+    while (b->slot[WORD][end] != c->sizes[WORD])
+        end++;
+    *place = end + 1;
+    return (!tagged ? tags_between : c->output_count == 1 ? flat_chunks : nested_chunks)(c, b, first, end);
 }
 
 static PyObject *run(Cascade *c, PyObject *const *args, Py_ssize_t count)
