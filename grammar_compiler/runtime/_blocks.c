@@ -8,8 +8,7 @@
 #define WALKS 768   /* walks made at a time */
 
 typedef struct {
-    uint32_t at, state;
-    uint16_t pair, note;
+    uint32_t at, state, pair, note;
 } Walk;
 
 INLINE int lowest_bit(uint64_t bits)
@@ -27,8 +26,8 @@ INLINE int lowest_bit(uint64_t bits)
 INLINE void advance(const Window *w, const Layer *layers, int depth, const Batch *b, Walk *walks, int count)
 {
     const uint32_t *cells = w->cells;
-    const uint16_t *values[3];
-    const uint8_t *columns[3];
+    const uint16_t *values[4];
+    const uint8_t *columns[4];
     size_t pairs = (size_t)w->pairs;
     for (int k = 0; k < depth; k++)
         values[k] = b->slot[layers[k].slot] + layers[k].offset, columns[k] = layers[k].columns;
@@ -40,30 +39,27 @@ INLINE void advance(const Window *w, const Layer *layers, int depth, const Batch
     }
 }
 
-/* Take each walk through its net to a new note. Those whose note is then blank are dropped; returns how many are left. */
-static int walk_window(const Window *w, const Batch *b, Walk *walks, int count)
+/* Take each walk through its net to a new note, and set it at the start of its net in the `next` window.
+ * Those whose note is then blank are dropped. Returns how many are left. */
+static int walk_window(const Window *w, const Window *next, const Batch *b, Walk *walks, int count)
 {
-    if (!w->layer_count)
-        return count;
     const Layer *layer = w->layers, *notes = layer + w->layer_count - 1;
-    for (int i = 0; i < count; i++)
-        walks[i].state = w->starts[walks[i].pair];
-    for (; layer + 3 <= notes; layer += 3)
-        advance(w, layer, 3, b, walks, count);
-    if (layer + 2 == notes)
-        advance(w, layer, 2, b, walks, count);
-    else if (layer < notes)
+    for (; notes - layer >= 4; layer += 4)
+        advance(w, layer, 4, b, walks, count);
+    if (notes - layer >= 2)
+        advance(w, layer, 2, b, walks, count), layer += 2;
+    if (layer < notes)
         advance(w, layer, 1, b, walks, count);
-    int left = 0;
-    for (int i = 0; i < count; i++) {
-        Walk walk = walks[i];
-        uint8_t column = notes->columns[(size_t)walk.note * (size_t)w->pairs + walk.pair];
-        uint16_t out = (uint16_t)w->cells[walk.state + column];
-        walk.note = written(walk.note, out | -(uint16_t)!column);
-        walks[left] = walk;
-        left += walk.note != 0;
+    const uint32_t *cells = w->cells;
+    const uint8_t *columns = notes->columns;
+    size_t pairs = (size_t)w->pairs;
+    Walk *kept = walks;
+    for (const Walk *walk = walks; walk < walks + count; walk++) {
+        uint32_t pair = walk->pair, note = written((uint16_t)walk->note, cells[walk->state + columns[walk->note * pairs + pair]]);
+        *kept = (Walk){walk->at, next->starts[pair], pair, note};
+        kept += note != 0;
     }
-    return left;
+    return (int)(kept - walks);
 }
 
 void run_block(const Cascade *c, const Block *block, const Batch *b)
@@ -85,14 +81,17 @@ void run_block(const Cascade *c, const Block *block, const Batch *b)
         int count = 0;
         for (; count < queued && count < WALKS; count++) {
             uint64_t pairs = waiting[count];
-            walks[count] = (Walk){places[count], 0, (uint16_t)lowest_bit(pairs), 0};
+            uint32_t pair = (uint32_t)lowest_bit(pairs);
+            walks[count] = (Walk){places[count], block->left.starts[pair], pair, 0};
             waiting[queued] = pairs &= pairs - 1, places[queued] = places[count];
             queued += pairs != 0;
         }
         if ((queued -= count))
             memmove(waiting, waiting + count, 8 * (size_t)queued), memmove(places, places + count, 4 * (size_t)queued);
-        count = walk_window(&block->right, b, walks, walk_window(&block->left, b, walks, count));
+        count = walk_window(&block->left, &block->right, b, walks, count);
+        if (block->right.layer_count)
+            count = walk_window(&block->right, &block->right, b, walks, count);
         for (const Walk *walk = walks; walk < walks + count; walk++)
-            notes[walk->at] = notes[walk->at] ? notes[walk->at] : walk->note;
+            notes[walk->at] = notes[walk->at] ? notes[walk->at] : (uint16_t)walk->note;
     }
 }

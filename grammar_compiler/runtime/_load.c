@@ -294,7 +294,7 @@ static int pack(const Cascade *c, Net *net, const Draft *d)
                 if (writing)
                     packed[size] = moved[past_idle(c, net, net->next[cell], slot_after(c, net, slot), idle)];
                 if (writing && net->writes >> slot & 1)
-                    packed[size + 1] = net->out[cell];
+                    packed[size + 1] = as_cell(net->out[cell]);
                 size += 1 + (net->writes >> slot & 1);
             }
         }
@@ -361,6 +361,13 @@ int load_net(Cascade *c, Net *net, PyObject *description)
     PyObject *slots, *values;
     Draft d = {0};
     size_t cells = 0;
+    if (PyLong_Check(description)) { /* the number of its twin. Nets of unbounded reach join no block, so they keep their tables */
+        Py_ssize_t twin = PyLong_AsSsize_t(description);
+        if (twin < 0 || twin >= net - c->nets || c->nets[twin].reach >= 0)
+            return fail("a net has no twin");
+        *net = c->nets[twin];
+        return net->borrows = 1;
+    }
     int sound = PyArg_ParseTuple(description, "y#O!O!pi", &text, &size, &PyList_Type, &slots, &PyList_Type, &values,
                                  &net->backward, &net->reach) &&
                 (d.symbol_slot = numbers_from(slots, &d.symbol_count, (uint32_t)c->slots)) &&
@@ -370,7 +377,7 @@ int load_net(Cascade *c, Net *net, PyObject *description)
                 fill(c, net, &d, cells) && find_hot(c, net, &d) && find_notes(c, net, &d) && pack(c, net, &d);
     if (net->reach < 0 || net->reach > MAX_REACH)
         net->reach = -1;
-    net->everywhere &= net->reach < 0;
+    net->everywhere &= net->reach <= 0;
     void *parts[] = {d.arcs,      d.symbol_slot, d.symbol_value, d.symbol_column, d.slot, d.row,
                      d.first_arc, d.next_arc,    d.order,        d.before,        d.after, d.signatures, d.twins};
     for (size_t i = 0; i < sizeof parts / sizeof *parts; i++)
@@ -401,6 +408,8 @@ int find_followers(Cascade *c)
 
 void free_tables(Net *net)
 {
+    if (net->borrows)
+        return;
     free(net->next), free(net->out), free(net->notes);
     for (int slot = 0; slot < MAX_SLOTS; slot++)
         free(net->column[slot]), free(net->hot[slot]);

@@ -113,6 +113,22 @@ static int add_token(const Cascade *c, Batch *b, PyObject *token, int tagged)
     return word >= 0 && tag >= 0;
 }
 
+/* Tokens and their strings lie all over the heap. So tokens are asked for two sentences ahead, and strings one. */
+static void ask_for(PyObject *sentences, Py_ssize_t number, int strings)
+{
+#ifdef __GNUC__
+    PyObject *sentence = number < PyTuple_GET_SIZE(sentences) ? PyTuple_GET_ITEM(sentences, number) : Py_None;
+    if (!PyList_CheckExact(sentence) && !PyTuple_CheckExact(sentence))
+        return;
+    for (PyObject **token = PySequence_Fast_ITEMS(sentence), **end = token + Py_SIZE(sentence); token < end; token++)
+        if (!strings)
+            __builtin_prefetch(*token), __builtin_prefetch((char *)*token + 32);
+        else if (PyTuple_CheckExact(*token) && PyTuple_GET_SIZE(*token) == 2)
+            for (int k = 0; k < 2; k++)
+                __builtin_prefetch(PyTuple_GET_ITEM(*token, k)), __builtin_prefetch((char *)PyTuple_GET_ITEM(*token, k) + 48);
+#endif
+}
+
 static int add_sentence(const Cascade *c, Batch *b, PyObject *sentence, int tagged)
 {
     if (PyUnicode_Check(sentence))
@@ -122,14 +138,6 @@ static int add_sentence(const Cascade *c, Batch *b, PyObject *sentence, int tagg
         return 0;
     Py_ssize_t count = PyTuple_GET_SIZE(tokens);
     int sound = batch_reserve(c, b, b->size + count + 1) || PyErr_NoMemory();
-#ifdef __GNUC__
-    for (Py_ssize_t i = 0; i < count; i++) { /* the strings lie all over the heap: ask for them together */
-        PyObject *token = PyTuple_GET_ITEM(tokens, i);
-        if (PyTuple_CheckExact(token) && PyTuple_GET_SIZE(token) == 2)
-            for (int k = 0; k < 2; k++)
-                __builtin_prefetch(PyTuple_GET_ITEM(token, k)), __builtin_prefetch((char *)PyTuple_GET_ITEM(token, k) + 48);
-    }
-#endif
     for (Py_ssize_t i = 0; sound && i < count; i++)
         sound = add_token(c, b, PyTuple_GET_ITEM(tokens, i), tagged);
     if (sound)
@@ -239,8 +247,11 @@ static PyObject *run(Cascade *c, PyObject *const *args, Py_ssize_t count)
     int tagged = args[1] == Py_True;
     Batch b = {0};
     int sound = batch_reserve(c, &b, 32 * sentences) || PyErr_NoMemory();
-    for (Py_ssize_t i = 0; sound && i < sentences; i++)
+    ask_for(args[0], 0, 1);
+    for (Py_ssize_t i = 0; sound && i < sentences; i++) {
+        ask_for(args[0], i + 2, 0), ask_for(args[0], i + 1, 1);
         sound = add_sentence(c, &b, PyTuple_GET_ITEM(args[0], i), tagged);
+    }
     PyObject *all = sound ? PyList_New(sentences) : NULL;
     if (all) {
         PyThreadState *saved = b.size > 1000 ? PyEval_SaveThread() : NULL;

@@ -5,7 +5,7 @@
  * Most nets are in blocks, which _blocks.c runs. */
 #include "_tables.h"
 
-#define LANES 8 /* stretches read side by side, since each step has to wait for the one before it */
+#define LANES 4 /* stretches read side by side, since each step has to wait for the one before it */
 
 void batch_free(Batch *b) { free(b->memory), free(b->picked); }
 
@@ -53,7 +53,7 @@ INLINE uint32_t read_slot(const Reader *r, uint32_t state, Py_ssize_t at, int k,
     uint16_t value = r->values[k][at];
     uint32_t cell = state + r->column[k][value];
     if (writes >> k & 1)
-        r->values[k][at] = written(value, (uint16_t)r->next[cell + 1]);
+        r->values[k][at] = written(value, r->next[cell + 1]);
     return r->next[cell];
 }
 
@@ -131,13 +131,14 @@ INLINE void run_reading(const Cascade *c, const Net *net, const Batch *b, Py_ssi
         r.column[k] = net->column[net->reads[k]], r.values[k] = b->slot[net->reads[k]];
         writes |= (net->writes >> net->reads[k] & 1) << k;
     }
-    if (net->reach < 0 && slots <= 3 && writes == last)
+    int far = net->reach < 0 || net->everywhere;
+    if (far && slots <= 3 && writes == last)
         run_far(c, &r, b, count, slots, net->backward, last);
-    else if (net->reach < 0 && slots <= 3 && writes == 1)
+    else if (far && slots <= 3 && writes == 1)
         run_far(c, &r, b, count, slots, net->backward, 1);
-    else if (net->reach < 0 && slots == 3 && writes == 6)
+    else if (far && slots == 3 && writes == 6)
         run_far(c, &r, b, count, slots, net->backward, 6);
-    else if (net->reach < 0)
+    else if (far)
         run_far(c, &r, b, count, slots, net->backward, writes);
     else
         run_near(&r, b, count, net->reach, slots, net->backward ? -1 : 1, writes);

@@ -56,7 +56,8 @@ typedef struct {
     uint32_t writes;             /* bit mask of slots */
     int backward, reach, key;    /* reach: tokens of context, or -1; key: the slot that rules out most tokens */
     int follows;                 /* it acts only on notes that the net before it has just written */
-    int everywhere;              /* it reads whole sentences and may change most tokens, so none are picked */
+    int borrows;                 /* its tables are those of an earlier net that is just the same */
+    int everywhere;              /* it may change most tokens, so it reads them all */
 } Net;
 
 typedef struct {
@@ -129,12 +130,10 @@ static inline uint64_t mixed(uint64_t hash, uint32_t number)
     return hash ^ hash >> 29;
 }
 
-/* A value after an arc with this output. It takes a mask, since a branch here could not be foreseen. */
-INLINE uint16_t written(uint16_t value, uint16_t out)
-{
-    uint16_t copies = -(uint16_t)(out == COPY);
-    return (value & copies) | (out & ~copies);
-}
+/* An output in a table: the bits of the old value to keep, and below them the bits to set. So writing needs no branch. */
+INLINE uint32_t as_cell(uint16_t out) { return out == COPY ? 0xFFFF0000u : out; }
+
+INLINE uint16_t written(uint16_t value, uint32_t cell) { return (uint16_t)((value & cell >> 16) | cell); }
 
 /* A text's last eight bytes, or all of a shorter one, in one fetch. The text must lie in a bytes
  * object or a compact string, whose header makes the bytes before it safe to read. */

@@ -142,20 +142,25 @@ static int unroll(Cascade *c, Window *w, const Net *net, int pair)
     return sound;
 }
 
-/* `nets` has each pair's net for this window. A pair without one stays in cell 0, with column 0 throughout. */
-static int build_window(Cascade *c, Window *w, Net **nets, int pairs)
+/* `nets` has each pair's net for this window. A pair without one stays in the first row, whose column 1 copies its note. */
+static int build_window(Cascade *c, Window *w, Net **nets, int pairs, int backward)
 {
     w->pairs = pairs;
     for (int pair = 0; pair < pairs; pair++)
         if (nets[pair] && nets[pair]->reach > w->reach)
             w->reach = nets[pair]->reach;
     int most = (w->reach + 1) * c->slots;
-    if (!(w->layers = zeroed((size_t)most, sizeof(Layer))) || !(w->cells = zeroed(w->room = w->size = 1, 4)))
+    if (!(w->layers = zeroed((size_t)most, sizeof(Layer))) || !(w->cells = zeroed(w->room = w->size = 2, 4)))
         return 0;
+    w->cells[1] = as_cell(COPY);
     w->layer_count = most;
     for (int pair = 0; pair < pairs; pair++)
         if (nets[pair] && !unroll(c, w, nets[pair], pair))
             return 0;
+    uint8_t *notes = w->layers[w->reach * c->slots + (backward ? 0 : c->slots - 1)].columns;
+    for (int pair = 0; notes && pair < pairs; pair++)
+        for (uint32_t note = 0; !nets[pair] && note < c->sizes[c->slots - 1]; note++)
+            notes[(size_t)note * pairs + pair] = 1;
     w->layer_count = 0;
     for (int k = 0; k < most; k++)
         if (w->layers[k].columns)
@@ -188,7 +193,7 @@ static int build_block(Cascade *c, Block *block, Net **lefts, Net **rights, int 
     }
     for (int pair = 1; pair < pairs; pair++)
         lefts[0]->gate |= lefts[pair]->gate;
-    return build_window(c, &block->left, lefts, pairs) && build_window(c, &block->right, rights, pairs);
+    return build_window(c, &block->left, lefts, pairs, 0) && build_window(c, &block->right, rights, pairs, 1);
 }
 
 int find_blocks(Cascade *c)

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import unicodedata
 from collections import defaultdict
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from grammar_compiler.chunks import Chunk
@@ -45,7 +46,7 @@ def tables_of(data: bytes, path: str) -> Tables:
             [len(codes) for codes in ranges],
             words,
             tags,
-            [_stage(net, values) for net in stages],
+            list(_stages(stages, values)),
             outputs,
             Chunk,
             _utf8,
@@ -86,11 +87,16 @@ def _lookup(arcs: _Arcs, state: int, opener: str, values: dict[str, tuple[int, i
     return (listed, [code for code, _ in characters], table, results), arcs[order[0]][s.CLOSE][1]
 
 
-def _stage(net: Net, values: dict[str, tuple[int, int]]) -> tuple[Any, ...]:
-    direction, reach = net.notes["reads"].split()
-    sigma = [values[net.sigma[number]] for number in range(3, len(net.sigma) + 1)]
-    backward = {"forward": False, "backward": True}[direction]
-    return net.states, [slot for slot, _ in sigma], [value for _, value in sigma], backward, int(reach)
+def _stages(nets: list[Net], values: dict[str, tuple[int, int]]) -> Iterator[tuple[Any, ...] | int]:
+    """What each net's tables are built from; or, for those that recur in every pass, the number of the first."""
+    seen: dict[tuple[Any, ...], int] = {}
+    for number, net in enumerate(nets):
+        direction, reach = net.notes["reads"].split()
+        sigma = [values[net.sigma[symbol]] for symbol in range(3, len(net.sigma) + 1)]
+        backward = {"forward": False, "backward": True}[direction]
+        twin = seen.setdefault((net.states, backward, *sigma), number) if int(reach) < 0 else number
+        slots, own = [slot for slot, _ in sigma], [value for _, value in sigma]
+        yield twin if twin < number else (net.states, slots, own, backward, int(reach))
 
 
 def _outputs(
