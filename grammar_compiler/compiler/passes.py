@@ -32,13 +32,15 @@ def _root(clause: Clause) -> p.Pattern:
 def halves(clauses: Sequence[Clause]) -> tuple[Sequence[Clause], Sequence[Clause]]:
     """Cut at a place that depends on the rule there and not on its position, so that an edit moves no other cut.
 
-    A cut between two tags' rules is preferred, since a token then meets fewer stages.
+    A cut between two tags' rules is preferred, and then one between rules for certain words and
+    rules for all, since a token then meets fewer stages.
     """
 
-    def rank(at: int) -> tuple[bool, int]:
+    def rank(at: int) -> tuple[bool, bool, int]:
         rule, root = clauses[at].rule, _root(clauses[at])
         same = root == _root(clauses[at - 1])
-        return same, zlib.crc32(repr((rule.left, rule.focus, rule.right) if same else root).encode())
+        alike = not same or p.names_a_word(clauses[at].focus) == p.names_a_word(clauses[at - 1].focus)
+        return same, alike, zlib.crc32(repr((rule.left, rule.focus, rule.right) if same else root).encode())
 
     cut = min(range(1, len(clauses)), key=rank)
     return clauses[:cut], clauses[cut:]

@@ -155,6 +155,10 @@ def is_test(pattern: Pattern) -> bool:
     return not isinstance(pattern, Series | Repeat | Edge)
 
 
+def names_a_word(pattern: Pattern) -> bool:
+    return any(isinstance(part, Text) and part.field == "word" for part in walk(pattern))
+
+
 def tests_in(pattern: Pattern) -> Iterator[Pattern]:
     """The largest parts of a pattern that each test one token."""
     if is_test(pattern):

@@ -202,7 +202,7 @@ typedef struct {
     const int32_t *gold_type, *gold_end;                       /* the end is 0 where no chunk starts */
     int32_t *categories;
     Py_ssize_t category_count, symbol_count;
-    int type_weight;
+    int type_weight, break_weight;
 } Parse;
 
 static inline int joined(const Parse *p, Py_ssize_t at) /* tokens at - 1 and at */
@@ -242,9 +242,24 @@ static int32_t loss(const Parse *p, Py_ssize_t start, Py_ssize_t stop)
     return chunks;
 }
 
+/* Tokens at - 1 and at are of one type in the corpus, and their categories miss its break or have one too many. */
+static inline int wrong_break(const Parse *p, Py_ssize_t at)
+{
+    int breaks = p->categories[at - 1] & 1 || p->categories[at] & 2;
+    return p->gold_type[at] && p->gold_type[at] == p->gold_type[at - 1] && breaks != (p->gold_end[at] > 0);
+}
+
+/* The part of the loss that is due to one token's category, whatever the shapes make of it. */
+static inline int32_t own_loss(const Parse *p, Py_ssize_t at)
+{
+    return p->type_weight * (p->type_of[p->categories[at] >> 2] != p->gold_type[at]) +
+           p->break_weight * (wrong_break(p, at) + wrong_break(p, at + 1));
+}
+
 static int read_parse(PyObject *setting, Parse *p, Py_buffer *b)
 {
-    if (!PyArg_ParseTuple(setting, "y*y*y*y*y*y*y*w*i", b, b + 1, b + 2, b + 3, b + 4, b + 5, b + 6, b + 7, &p->type_weight))
+    if (!PyArg_ParseTuple(setting, "y*y*y*y*y*y*y*w*ii", b, b + 1, b + 2, b + 3, b + 4, b + 5, b + 6, b + 7,
+                          &p->type_weight, &p->break_weight))
         return 0;
     p->kinds = b[0].buf, p->symbols = b[1].buf, p->next = b[2].buf, p->accepts = b[3].buf;
     p->type_of = b[4].buf, p->gold_type = b[5].buf, p->gold_end = b[6].buf, p->categories = b[7].buf;
@@ -288,7 +303,7 @@ static PyObject *gains(PyObject *module, PyObject *args)
     Py_BEGIN_ALLOW_THREADS
     for (Py_ssize_t i = 0; i < count; i++) {
         Py_ssize_t at = rows[i], start = at - 1, stop = at + 2;
-        int32_t old = p.categories[at], gold = p.gold_type[at];
+        int32_t old = p.categories[at];
         out[i] = 0;
         if (old == wanted[i])
             continue;
@@ -296,10 +311,9 @@ static PyObject *gains(PyObject *module, PyObject *args)
             start--;
         while (p.categories[stop - 1] >> 2 && stop - at < MAX_REACH && joined(&p, stop))
             stop++;
-        out[i] = loss(&p, start, stop);
+        out[i] = loss(&p, start, stop) + own_loss(&p, at);
         p.categories[at] = wanted[i];
-        out[i] -= loss(&p, start, stop);
-        out[i] += p.type_weight * ((p.type_of[wanted[i] >> 2] == gold) - (p.type_of[old >> 2] == gold));
+        out[i] -= loss(&p, start, stop) + own_loss(&p, at);
         if (!together)
             p.categories[at] = old;
     }

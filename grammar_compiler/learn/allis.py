@@ -15,6 +15,7 @@ from grammar_compiler.learn import editing, initial
 from grammar_compiler.learn.counting import UNIT
 from grammar_compiler.learn.generalise import generalise
 from grammar_compiler.learn.options import Log, Options
+from grammar_compiler.learn.ordering import in_reading_order
 from grammar_compiler.learn.revision import Goal
 from grammar_compiler.learn.selection import dispensable
 from grammar_compiler.learn.specialise import Site, Specialiser, lowest_gain, scale_of
@@ -24,6 +25,7 @@ from grammar_compiler.learn.table import Table
 PASSES = 8
 _TOKENS_PER_GAIN = 1700  # the first pass takes rules that mend one token in this many
 _SELECTION_RUNS = 16
+_NARROW_PASSES = 3  # the far pass comes before these, whose rules would otherwise stand in for its own
 
 
 def thresholds(table: Table) -> list[float]:
@@ -63,15 +65,20 @@ def refine_in_passes(grammar: Grammar, goal: Goal, options: Options, log: Log) -
     fixed = {rule.focus for rule in grammar.all(Rule) if rule.default and rule.fixed}
     tags = [tag for tag in initial.tags_by_frequency(goal.table) if p.tag(tag) not in fixed]
     rows = [state.where(p.tag(tag)) for tag in tags]
-    schedule = thresholds(goal.table)
-    for index, least in enumerate(schedule):
-        if index == len(schedule) // 2:
+    schedule = [(least, False) for least in thresholds(goal.table)]
+    halfway = schedule[len(schedule) // 2]
+    if options.context > 1:
+        least, _ = schedule[-_NARROW_PASSES - 1 :][0]
+        schedule.insert(-_NARROW_PASSES, (least, True))
+    for least, far in schedule:
+        if (least, far) == halfway:
             grammar = generalise(grammar, goal, state.values, options, least_for_shapes(goal.table, options))
             log.add("generalisation", count_rules(grammar), goal.judge.f1(state.values))
         values = state.values.copy()
         sites = [Site(own, state.values[own], p.tag(tag)) for tag, own in zip(tags, rows, strict=True)]
         found: dict[str, list[Rule]] = {}
-        for site, rule in Specialiser(goal, state, values, sites, options, least).revisions():
+        revisions = list(Specialiser(goal, state, values, sites, options, least, far).revisions())
+        for site, rule, _ in in_reading_order(revisions):
             found.setdefault(tags[site], []).append(rule)
         if found:
             number += 1

@@ -20,6 +20,7 @@ from grammar_compiler.learn.table import Ints, Mask, Rows, Table
 MAX_LITERALS = 6
 MAX_FEATURES = 64
 TYPE_WEIGHT = 2
+BREAK_WEIGHT = 1
 UNIT = 2 + TYPE_WEIGHT  # the usual gain from mending one token
 
 
@@ -83,8 +84,9 @@ def best_conjunctions(values: Ints, weights: Ints, agrees: Mask, space: Space, b
 class Judge:
     """Parses categories into chunks by a grammar's shapes, and compares them with the corpus's.
 
-    A parse loses 1 for each chunk that is wrong or missed, and `TYPE_WEIGHT` for each token whose
-    category has the wrong type. The second part rewards a rule that mends half of a chunk.
+    A parse loses 1 for each chunk that is wrong or missed, `TYPE_WEIGHT` for each token whose
+    category has the wrong type, and `BREAK_WEIGHT` for each wrong or missed break between two tokens
+    of one type. The last two reward a rule that takes one of several steps which a chunk needs.
     """
 
     def __init__(self, table: Table, categories: Categories, forms: Sequence[Form]) -> None:
@@ -112,7 +114,7 @@ class Judge:
 
     def _setting(self, values: Ints) -> tuple[object, ...]:
         gold = self.table.gold_type, self.table.gold_end
-        return (self.kinds, *self._automaton, self.type_of, *gold, values, TYPE_WEIGHT)
+        return (self.kinds, *self._automaton, self.type_of, *gold, values, TYPE_WEIGHT, BREAK_WEIGHT)
 
     def chunk_ends(self, values: Ints) -> Ints:
         """Like `Table.gold_end`, for the chunks that the categories make."""

@@ -18,7 +18,9 @@ Each tag starts in a default category, and exceptions change it, pass by pass. I
   except DT [VBG] NP.nucleus -> NP.left
 the token in [ ] changes if its neighbours are as shown. Within a pass, the last rule that fits wins.
 first(DT) and last(NNS) test the tags at the two ends of the chunk-to-be that the token is in.
-Shapes then build the chunks. "right 138 of 141": the corpus agrees on 138 of the 141 tokens that a rule decides."""
+NP+ passes over any number of NP tokens. Shapes then build the chunks.
+"right 138 of 141": the corpus agrees on 138 of the 141 tokens that a rule decides.
+"changes 4": all but 4 had that category already. Such a rule mostly undoes earlier ones."""
 
 
 def is_new(statement: m.Statement) -> bool:

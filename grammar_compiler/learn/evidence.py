@@ -2,19 +2,36 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from grammar_compiler.grammar.model import KEEP, Action, Grammar, Rule
-from grammar_compiler.grammar.program import program_of
+from grammar_compiler.grammar.program import Clause, Program, program_of
 from grammar_compiler.learn.editing import is_new
-from grammar_compiler.learn.state import Categories, Decision, run
+from grammar_compiler.learn.state import Categories, Decision, State, run
 from grammar_compiler.learn.table import Rows, Table
 
 
+def _changes(program: Program, start: State) -> Iterator[tuple[Clause, int, int]]:
+    """For each clause: on how many tokens it differs from the lines before it, and how many it matches."""
+    state = start.after_defaults(program)
+    for step in program.steps:
+        values = state.values.copy()
+        for clause in step.clauses:
+            rows = state.matches(clause)
+            result = state.categories.effect(clause.action)[state.values[rows]]
+            yield clause, int(np.count_nonzero(result != values[rows])), len(rows)
+            values[rows] = result
+        state = state.with_values(values)
+
+
 def with_evidence(grammar: Grammar, table: Table) -> Grammar:
-    """`right 138 of 141`: the rule decided 141 tokens, and the corpus bears it out on 138."""
+    """`right 138 of 141`: the rule decided 141 tokens, and the corpus bears it out on 138.
+
+    A rule that mostly says again what holds already, such as one that undoes another, also tells how many it changes.
+    """
     program = program_of(grammar)
     decisions: list[Decision] = []
     state = run(program, table, Categories.of(program), decisions)
@@ -37,6 +54,10 @@ def with_evidence(grammar: Grammar, table: Table) -> Grammar:
     for test, action, statement in program.defaults:
         if isinstance(statement, Rule) and action != KEEP:
             count(statement, action, state.where(test))
+
+    for clause, changes, matches in _changes(program, State(table, state.categories)):
+        if 4 * changes < matches and clause.action.place:
+            counts[id(clause.rule)] += f", changes {changes}"
 
     def noted(rule: Rule) -> Rule:
         if not is_new(rule) or rule.source.comment or id(rule) not in counts:

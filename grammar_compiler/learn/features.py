@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+import functools
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -18,7 +19,10 @@ _NOTHING, _EDGE = 0, 1  # what a feature is beyond the sentence, and at its edge
 
 
 class Feature(NamedTuple):
-    kind: str  # "word", "tag", "category" (type and role), "type", or the "first" or "last" tag of the run
+    """The kinds are "word", "tag", "category" (type and role), "type", the "first" or "last" tag of
+    the token's run, and "beyond": a neighbour's type, with the next other type further on that side."""
+
+    kind: str
     offset: int
 
 
@@ -43,10 +47,31 @@ class Features:
             edge = table.tag[at] == 0
             same = (table.sentence[at] - (edge & (offset > 0)) == table.sentence[rows]) & (at == rows + offset)
             for index, (kind, own) in enumerate(self.features):
-                if own == offset:
+                if own == offset and kind == "beyond":
+                    found[index] = self._beyond[offset][at]
+                elif own == offset:
                     at_edge = _EDGE if kind in self.see_edges else _NOTHING
                     found[index] = np.where(edge, at_edge, self._of(kind, at)) * same
         return found
+
+    @functools.cached_property
+    def _beyond(self) -> dict[int, Ints]:
+        """For each side and row: the row's type, and the first type past it, counted from 0 for an edge."""
+        types = np.where(self.state.table.tag == 0, -1, self._type_of[self.state.values >> 2])
+        changes = np.append(True, types[1:] != types[:-1])
+        stretches, stretch = types[changes], np.cumsum(changes) - 1
+        return {
+            side: np.where(types > 0, types + len(self._types) * (np.roll(stretches, -side)[stretch] + 1), 0)
+            for side in (-1, 1)
+        }
+
+    def is_far(self, index: int) -> bool:
+        return self.features[index].kind == "beyond"
+
+    def can_join(self, indexes: Iterable[int]) -> bool:
+        """A context that passes over any number of tokens cannot also test the second of them."""
+        features = [self.features[index] for index in indexes]
+        return not any(f.kind == "beyond" and f.offset * other.offset > 1 for f in features for other in features)
 
     def _of(self, kind: str, at: Rows) -> Ints:
         if kind in ("first", "last"):
@@ -77,14 +102,32 @@ class Features:
     def rule(self, literals: Literals, action: Action, focus: p.Pattern = p.ANY) -> Rule:
         """`focus` stands in the brackets if no literal is about the token itself."""
         tests: dict[int, list[p.Pattern]] = {}
+        beyond: dict[int, int] = {}
         for index in sorted(literals, key=lambda index: (self.features[index].kind != "word", index)):
             feature = self.features[index]
-            tests.setdefault(feature.offset, []).append(self._one_of(feature, literals[index]))
+            if feature.kind == "beyond":
+                (beyond[feature.offset],) = literals[index]
+            else:
+                tests.setdefault(feature.offset, []).append(self._one_of(feature, literals[index]))
         if all(isinstance(test, p.Run) for test in tests.setdefault(0, [])):
             tests[0].insert(0, focus)
-        left = p.series(p.both(tests.get(offset, ())) for offset in range(min([0, *tests]), 0))
-        right = p.series(p.both(tests.get(offset, ())) for offset in range(1, max([0, *tests]) + 1))
-        return Rule(p.both(tests[0]), action, left, right)
+
+        def context(side: int) -> p.Pattern:
+            parts = [p.both(tests.get(side * n, ())) for n in range(1, max(side * offset for offset in tests) + 1)]
+            if side in beyond:
+                past, own = divmod(beyond[side], len(self._types))
+                over = p.Is(self._types[own])
+                parts = [_narrowed(tests[side], over), p.Repeat(over)] if parts else [p.Repeat(over, 1)]
+                parts.append(p.Is(self._types[past - 1]) if past else p.Edge("start" if side < 0 else "end"))
+            return p.series(parts[::side])
+
+        return Rule(p.both(tests[0]), action, context(-1), context(1))
+
+
+def _narrowed(tests: Sequence[p.Pattern], kind: p.Is) -> p.Pattern:
+    """The tests and a chunk type, unless one of them names the type already."""
+    implied = any(isinstance(test, p.Is) and test.chunk == kind.chunk for test in tests)
+    return p.both(tests if implied else [*tests, kind])
 
 
 def covered(values: Ints, literals: Literals, skip: int = -1) -> Mask:

@@ -87,7 +87,7 @@ def _mend_rules(grammar: m.Grammar, goal: Goal, options: Options) -> m.Grammar:
             Site(d.rows[last[d.rows] == n], d.before[last[d.rows] == n], d.clause.rule.focus, d.clause.action)
             for n, d in decisions
         ]
-        for site, rule in (
+        for site, rule, _ in (
             Specialiser(goal, seen, values, sites, options, options.min_count).revisions() if sites else ()
         ):
             added.setdefault(id(decisions[site][1].clause.rule), []).append(rule)

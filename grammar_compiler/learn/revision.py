@@ -70,6 +70,12 @@ class Goal:
         gains[(guarded & (gains < 0)) | (self.pinned[rows] & (wanted != values[rows]))] = _FORBIDDEN
         return gains
 
+    def spoilt_roles(self, values: Ints, rows: Rows, wanted: Ints) -> int:
+        """How many of the tokens have the place that the corpus implies, and would get another role in its type."""
+        proper, types = self.place[rows], self.judge.type_of
+        moved = (values[rows] >> 2 == proper) & (wanted >> 2 != proper)
+        return int(np.count_nonzero(moved & (types[wanted >> 2] == types[proper])))
+
     def joint_gains(self, values: Ints, rows: Rows, wanted: Ints) -> Ints | None:
         """What the changes gain when all are made, shared out among them. None if they are forbidden."""
         old = values[rows]

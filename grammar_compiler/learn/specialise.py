@@ -1,12 +1,13 @@
 """Contextualisation and lexicalisation: finding the exceptions that mend a grammar's revision points.
 
 A rule's gain is that of the parse which it gives. It must also pay for its literals: one that is
-further away, or names a word, is more likely to fit by chance. It earns a bonus if the tokens
+further away, skips a token or names a word is more likely to fit by chance. It earns a bonus if the tokens
 that it leaves as they are agree with it, since those too are evidence that it is true.
 """
 
 from __future__ import annotations
 
+import math
 import os
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -28,7 +29,10 @@ from grammar_compiler.learn.table import Ints, Mask, Rows, Table
 # In mended tokens. They were chosen by cross-validation; docs/method.md says how.
 COSTS = {"word": 0.5, "tag": 0.5, "category": 0.4, "type": 0.39}
 RUN_ENDS = {"first": 0.9, "last": 0.9}
-COST_OF_DISTANCE = 0.3
+BEYOND = 2.2
+COST_OF_DISTANCE = (0.0, 0.3, 1.1, 1.9, 2.7)
+COST_OF_A_GAP = 0.5  # an `any` between the token and a test
+COST_OF_WRONG_ROLES = 0.4  # for each doubling of the tokens that a rule takes out of their proper role
 PENALTY = 1.5
 BONUS = 3.0
 LEAST_SCORE = 2.0
@@ -59,6 +63,7 @@ class Site(NamedTuple):
 class Revision(NamedTuple):
     site: int
     rule: Rule
+    rows: Rows  # those that it covers
 
 
 class _Tree(NamedTuple):
@@ -79,22 +84,33 @@ class _Candidate:
 
 
 class Specialiser:
-    """One pass. `values` are the categories that the parse is made from, and follow the rules as they are taken."""
+    """One pass. `values` are the categories that the parse is made from, and follow the rules as they are taken.
+
+    A `far` pass takes just the rules that look past whole chunks, where no nearer test does as well.
+    """
 
     def __init__(
-        self, goal: Goal, seen: State, values: Ints, sites: Sequence[Site], options: Options, least: float
+        self,
+        goal: Goal,
+        seen: State,
+        values: Ints,
+        sites: Sequence[Site],
+        options: Options,
+        least: float,
+        far: bool = False,
     ) -> None:
-        self.goal, self.values, self.sites, self.options = goal, values, sites, options
+        self.goal, self.values, self.sites, self.options, self.far = goal, values, sites, options, far
         kinds = [kind for kind in COSTS if options.words or kind != "word"]
         offsets = sorted(range(-options.context, options.context + 1), key=abs)
         features = [Feature("word", offset) for offset in offsets if "word" in kinds]
         features += [Feature(kind, offset) for offset in offsets for kind in kinds if kind != "word"]
         if all(isinstance(site.focus, p.Text) for site in sites):
             features.remove(Feature("tag", 0))
-        features += [Feature(end, 0) for end in RUN_ENDS if options.context]
-        self.features = Features(features, seen)
+        features += [Feature(end, 0) for end in RUN_ENDS if options.context and not far]
+        features += [Feature("beyond", side) for side in (-1, 1) if far]
+        self.features, costs = Features(features, seen), COSTS | RUN_ENDS | {"beyond": BEYOND}
         self.space = Space(
-            [UNIT * ((COSTS | RUN_ENDS)[kind] + COST_OF_DISTANCE * abs(offset)) for kind, offset in features], LITERALS
+            [UNIT * (costs[kind] + COST_OF_DISTANCE[abs(offset)]) for kind, offset in features], LITERALS
         )
         self.scale = scale_of(goal.table)
         gain = round(UNIT * least)
@@ -128,7 +144,9 @@ class Specialiser:
                 for score, literals in best_conjunctions(
                     matrix, weights, self._agrees(site, action), self.space, self.bar
                 ):
-                    found.append((score, _Candidate(number, action, {feature: [value] for feature, value in literals})))
+                    own = {feature: [value] for feature, value in literals}
+                    if self.features.can_join(own) and self.far == any(self.features.is_far(each) for each in own):
+                        found.append((score, _Candidate(number, action, own)))
             return found
 
         with ThreadPoolExecutor(min(4, os.cpu_count() or 1)) as pool:
@@ -146,10 +164,8 @@ class Specialiser:
         site = self.sites[candidate.site]
         if candidate.at is None or candidate.price is None:
             candidate.at = np.flatnonzero(covered(self._matrices[candidate.site], candidate.literals))
-            part = site._replace(rows=site.rows[candidate.at])
-            support = int(self._agrees(part, candidate.action).sum()) / (len(part.rows) + 4)
-            candidate.price = (
-                sum(self.space.costs[feature] for feature in candidate.literals) - self.bar.bonus * support
+            candidate.price = self._price(
+                candidate, site._replace(rows=site.rows[candidate.at], base=site.base[candidate.at])
             )
         wanted = self._wanted(site._replace(base=site.base[candidate.at]), candidate.action)
         gains = self.goal.joint_gains(self.values, site.rows[candidate.at], wanted)
@@ -157,6 +173,15 @@ class Specialiser:
             return None
         score = float(gains[gains > 0].sum() + PENALTY * gains[gains < 0].sum() - candidate.price)
         return score if score >= UNIT * LEAST_SCORE * self.scale else None
+
+    def _price(self, candidate: _Candidate, covers: Site) -> float:
+        """A rule pays for roles that it spoils, though the parse may not mind: a reader would."""
+        offsets = {self.features.features[feature].offset for feature in candidate.literals}
+        gaps = max(offsets | {0}) - min(offsets | {0}) - len(offsets - {0})
+        spoilt = self.goal.spoilt_roles(self.values, covers.rows, self._wanted(covers, candidate.action))
+        support = int(self._agrees(covers, candidate.action).sum()) / (len(covers.rows) + 4)
+        literals = sum(self.space.costs[feature] for feature in candidate.literals)
+        return literals + UNIT * (COST_OF_A_GAP * gaps + COST_OF_WRONG_ROLES * math.log2(1 + spoilt) - BONUS * support)
 
     def _passes(self, gains: Ints, least: int, theta: float) -> bool:
         mended = gains[gains > 0]
@@ -173,7 +198,7 @@ class Specialiser:
             return self.goal.gains(self.values, site.rows[at], wanted[at])
 
         literals = dict(candidate.literals)
-        for feature in sorted(literals):
+        for feature in (index for index in sorted(literals) if not self.features.is_far(index)):
             near = covered(matrix, literals, skip=feature)
             literals[feature] = [
                 *dict.fromkeys([*literals[feature], *self._siblings(matrix[feature][near], gains_on(near))])
@@ -188,9 +213,8 @@ class Specialiser:
         if gains is None or not self._passes(gains, self.bar.min_gain, self.options.theta):
             return None
         self.values[site.rows[at]] = result
-        return Revision(
-            candidate.site, replace(self._rule(tree, candidate.action, KEEP, site.focus), gain=int(gains.sum()))
-        )
+        rule = replace(self._rule(tree, candidate.action, KEEP, site.focus), gain=int(gains.sum()))
+        return Revision(candidate.site, rule, site.rows[at])
 
     def _siblings(self, values: Ints, gains: Ints) -> list[int]:
         """The other words, tags or categories for which the same rule would be worth having, the best first."""
@@ -212,6 +236,8 @@ class Specialiser:
             if not best or not best[0].literals or best[0].score < UNIT * LEAST_SCORE * self.scale:
                 break
             own = {feature: [value] for feature, value in best[0].literals}
+            if not self.features.can_join(own):
+                break
             at = covered(matrix, own)
             exception = self._with_exceptions(own, matrix[:, at], left[at], ~agrees[at], site)
             tree.exceptions.append(exception)

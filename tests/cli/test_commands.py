@@ -1,4 +1,5 @@
 import io
+import itertools
 import json
 import os
 import random
@@ -11,7 +12,7 @@ import pytest
 from support import COMMAND, HANDWRITTEN, NP, SAMPLE, chunker_of, cli
 from support.random_grammars import grammar_text, sentence
 
-from grammar_compiler import streaming
+from grammar_compiler import CorpusError, streaming
 from grammar_compiler.cli import app
 from grammar_compiler.corpus import decoding, format_sentence, read
 
@@ -97,6 +98,19 @@ def test_the_quick_way_through_column_files_writes_what_the_general_way_writes(t
     monkeypatch.setattr(decoding, "BLOCK", 300 * (1 + seed))
     streaming.chunk_files(chunker, [str(path)], output := io.BytesIO(), jobs=1 + seed % 3)
     assert output.getvalue().decode() == wanted
+
+
+@pytest.mark.parametrize("fault", [b"lonely", b"a\0 NN O", b"\xc3( NN O"])
+@pytest.mark.parametrize("newline", [b"\n", b"\r\n"])
+def test_a_fault_has_its_own_line_number_wherever_the_blocks_end(tmp_path, monkeypatch, fault, newline):
+    chunker, rng = chunker_of(NP), random.Random(1)
+    rows = [row for _ in range(400) for row in ["café NN B-NP".encode()] * rng.choice([1, 3, 30]) + [b""]][:-1]
+    for size, at in itertools.product([61, 256, 5000], [len(rows) - 700, len(rows) - 2, len(rows)]):
+        monkeypatch.setattr(decoding, "BLOCK", size)
+        (path := tmp_path / "in").write_bytes(newline.join([*rows[:at], fault, *rows[at:]]))
+        with pytest.raises(CorpusError) as caught:
+            streaming.chunk_files(chunker, [str(path)], io.BytesIO())
+        assert caught.value.line == at + 1
 
 
 @pytest.mark.parametrize("format", ["conll", "brackets", "jsonl"])
