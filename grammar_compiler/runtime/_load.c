@@ -237,8 +237,13 @@ static int find_hot(const Cascade *c, Net *net, Draft *d)
             fewest = share, net->key = slot;
     }
     net->everywhere = fewest > 0.9;
-    for (uint32_t tag = 0; tag < c->sizes[TAG]; tag++)
-        net->gate |= (uint64_t)net->hot[TAG][tag] << tag % 64;
+    if (!(net->tags = zeroed(c->sizes[TAG], 2)))
+        return 0;
+    for (uint16_t tag = 0; tag < c->sizes[TAG]; tag++)
+        if (net->hot[TAG][tag])
+            net->tags[net->tag_count++] = tag, net->gate |= (uint64_t)1 << tag % 64;
+    if (net->key != c->slots - 1 && net->tag_count < c->sizes[TAG] && net->reach >= 0 && net->reach <= MAX_REACH)
+        net->key = TAG;
     return 1;
 }
 
@@ -410,7 +415,7 @@ void free_tables(Net *net)
 {
     if (net->borrows)
         return;
-    free(net->next), free(net->out), free(net->notes);
+    free(net->next), free(net->out), free(net->tags), free(net->notes);
     for (int slot = 0; slot < MAX_SLOTS; slot++)
         free(net->column[slot]), free(net->hot[slot]);
     *net = (Net){.gate = net->gate, .block = net->block};

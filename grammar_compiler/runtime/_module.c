@@ -206,7 +206,7 @@ static PyObject *nested_chunks(const Cascade *c, const Batch *b, Py_ssize_t firs
     return found;
 }
 
-/* The same for one layer, with no branch that depends on a token. The batch's list of picks is free by now. */
+/* The same for one layer, with no branch that depends on a token. The batch's two lists are free by now. */
 static PyObject *flat_chunks(const Cascade *c, const Batch *b, Py_ssize_t first, Py_ssize_t end)
 {
     const uint16_t *values = b->slot[c->output_slots[0]] + first;

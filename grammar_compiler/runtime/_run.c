@@ -16,7 +16,7 @@ int batch_reserve(const Cascade *c, Batch *b, Py_ssize_t room)
     room = room > 2 * b->room ? room : 2 * b->room;
     size_t stride = (size_t)room + 2 * MAX_REACH;
     uint16_t *memory = room < INT32_MAX ? calloc(stride * (size_t)c->slots, 2) : NULL;
-    uint32_t *picked = memory ? malloc(8 * stride) : NULL;
+    uint32_t *picked = memory ? malloc(4 * (2 * stride + c->sizes[TAG] + 3)) : NULL;
     if (!picked)
         return free(memory), 0;
     for (int slot = 0; slot < c->slots; slot++) {
@@ -28,7 +28,8 @@ int batch_reserve(const Cascade *c, Batch *b, Py_ssize_t room)
         b->slot[slot] = values;
     }
     batch_free(b);
-    b->memory = memory, b->room = room, b->picked = picked;
+    b->memory = memory, b->room = room;
+    b->picked = picked, b->by_tag = picked + stride, b->tag_starts = picked + 2 * stride;
     return 1;
 }
 
@@ -155,17 +156,45 @@ static void run_net(const Cascade *c, const Net *net, const Batch *b, Py_ssize_t
     }
 }
 
-/* List the tokens that the net might change. The loop has no branch that depends on the text. */
-static Py_ssize_t pick(const Net *net, const Batch *b)
+/* No net changes a tag, so one sorting by tag serves them all. */
+static void sort_by_tag(const Cascade *c, const Batch *b)
 {
-    const uint16_t *keys = b->slot[net->key];
-    const uint8_t *hot = net->hot[net->key];
+    uint32_t *starts = b->tag_starts;
+    memset(starts, 0, 4 * ((size_t)c->sizes[TAG] + 3));
+    for (Py_ssize_t at = 0; at < b->size; at++)
+        starts[b->slot[TAG][at] + 2]++;
+    for (uint32_t tag = 0; tag < c->sizes[TAG]; tag++)
+        starts[tag + 2] += starts[tag + 1];
+    for (Py_ssize_t at = 0; at < b->size; at++)
+        b->by_tag[starts[b->slot[TAG][at] + 1]++] = (uint32_t)at;
+}
+
+/* List the tokens that the net might change. `before` is the length of the last net's list, or -1 if it left none.
+ * A net of unbounded reach gets them in order. The loops have no branch that depends on the text. */
+static Py_ssize_t pick(const Cascade *c, const Net *net, const Batch *b, Py_ssize_t before, int *sorted)
+{
+    const uint16_t *words = b->slot[WORD], *categories = b->slot[CATEGORY], *keys = b->slot[net->key];
+    const uint8_t *hot_words = net->hot[WORD], *hot_categories = net->hot[CATEGORY], *hot = net->hot[net->key];
     uint32_t *picked = b->picked;
     Py_ssize_t count = 0;
-    for (Py_ssize_t at = 0, end = b->size; at < end; at++) {
-        picked[count] = (uint32_t)at;
-        count += hot[keys[at]];
-    }
+    if (net->reach >= 0 && net->follows && before >= 0) {
+        for (Py_ssize_t k = 0; k < before; k++) {
+            uint32_t at = picked[count] = picked[k];
+            count += hot[keys[at]];
+        }
+    } else if (net->reach >= 0 && net->key == TAG) {
+        if (!*sorted)
+            sort_by_tag(c, b), *sorted = 1;
+        for (uint32_t k = 0; k < net->tag_count; k++)
+            for (uint32_t i = b->tag_starts[net->tags[k]], end = b->tag_starts[net->tags[k] + 1]; i < end; i++) {
+                uint32_t at = picked[count] = b->by_tag[i];
+                count += hot_words[words[at]] & hot_categories[categories[at]];
+            }
+    } else
+        for (Py_ssize_t at = 0, end = b->size; at < end; at++) {
+            picked[count] = (uint32_t)at;
+            count += hot[keys[at]];
+        }
     return count;
 }
 
@@ -177,13 +206,15 @@ void run_cascade(const Cascade *c, Batch *b)
     uint64_t present = 0;
     for (Py_ssize_t at = 0; at < b->size; at++)
         present |= (uint64_t)1 << b->slot[TAG][at] % 64;
-    for (const Net *net = c->nets; net < c->nets + c->net_count; net += net->block ? net->block->net_count : 1) {
-        Py_ssize_t count;
-        if (!(net->gate & present))
-            continue;
-        if (net->block)
-            run_block(c, net->block, b);
-        else if ((count = net->everywhere ? b->size : pick(net, b)))
+    Py_ssize_t count = -1;
+    int sorted = 0;
+    for (const Net *net = c->nets; net < c->nets + c->net_count; net += net->block ? net->block->net_count : 1)
+        if (!(net->gate & present) || (net->follows && !count && !net->block))
+            count = 0;
+        else if (net->block)
+            run_block(c, net->block, b), count = -1;
+        else if (net->everywhere)
+            run_net(c, net, b, b->size), count = -1;
+        else if ((count = pick(c, net, b, count, &sorted)))
             run_net(c, net, b, count);
-    }
 }

@@ -51,6 +51,8 @@ typedef struct {
     uint16_t *out;               /* only while loading; then each output follows its target in `next` */
     uint16_t *column[MAX_SLOTS]; /* value to column */
     uint8_t *hot[MAX_SLOTS];     /* values that a token may have if this net is to change it */
+    uint16_t *tags;              /* the hot tags, as a list */
+    uint32_t tag_count;
     uint8_t *notes;              /* whether it can keep or write each note */
     int reads[MAX_SLOTS], read_count; /* the slots that it tells apart or writes, in order; it skips the others */
     uint32_t writes;             /* bit mask of slots */
@@ -97,7 +99,8 @@ typedef struct {
 /* Sentences laid end to end with a pad after each, one array for each slot. */
 typedef struct {
     uint16_t *memory, *slot[MAX_SLOTS];
-    uint32_t *picked; /* the places of the tokens that a net could change; it has room for two lists */
+    uint32_t *picked;              /* the places of the tokens that a net could change; `by_tag` lies just behind it */
+    uint32_t *by_tag, *tag_starts; /* all places in order of their tags, and where each tag starts there */
     Py_ssize_t size, room;
 } Batch;
 

@@ -205,8 +205,8 @@ int find_blocks(Cascade *c)
             lefts[pairs] = net++;
             rights[pairs] = net < end && net->backward && net->follows && can_unroll(c, net) ? net++ : NULL;
         }
-        if (!pairs) {
-            net++;
+        if (pairs < 2) { /* one pair alone is quicker as it is */
+            net += !pairs;
             continue;
         }
         if (!(first->block = zeroed(1, sizeof(Block))) || !build_block(c, first->block, lefts, rights, pairs))
