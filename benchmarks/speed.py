@@ -172,7 +172,8 @@ def building(folder: Path, quick: bool) -> None:
         return compile_()
 
     shutil.copy(GRAMMAR, grammar)
-    runs = {"Learn": learn(train), "Learn, `--method tbl`": learn(train, "--method", "tbl")}
+    learned = [learn(train) for _ in range(2)]
+    runs = {"Learn": learned[0], "Learn, `--method tbl`": learn(train, "--method", "tbl")}
     runs["Compile, empty cache"] = sorted(cold() for _ in range(3))[1]
     runs["Compile after editing one rule"] = sorted(edited(number) for number in range(5))[2]
     shutil.copy(GRAMMAR, grammar)
@@ -181,6 +182,7 @@ def building(folder: Path, quick: bool) -> None:
         runs["Learn from ten times the corpus"] = learn(
             write(folder / "ten.conll", list(varied(conll2000("train"), 10)))
         )
+    runs["Learn"] = sorted([*learned, learn(train)])[1]
     against = {"Compile after editing one rule": "Compile, empty cache", "Learn from ten times the corpus": "Learn"}
     rows: list[tuple] = [("CRFsuite, averaged perceptron", crf, "", "", "")]
     for name, own in runs.items():

@@ -16,7 +16,7 @@ typedef struct {
 } Tally;
 
 typedef struct {
-    const int32_t *values; /* [feature][row], numbered from 0 in each feature; 0 is "no value" */
+    uint16_t *values; /* [feature][row], numbered from 0 in each feature; 0 is "no value" */
     const int32_t *weights;
     const uint8_t *agrees;
     const float *costs;
@@ -76,7 +76,7 @@ static void specialise(Search *s, const int32_t *rows, Py_ssize_t count, Py_ssiz
         int status = allowed(s, with, f);
         if (!status)
             continue;
-        const int32_t *values = s->values + f * s->rows;
+        const uint16_t *values = s->values + f * s->rows;
         float price = cost + s->costs[f];
         Py_ssize_t kinds = 0, alive = 0;
         for (Py_ssize_t i = 0; i < positives; i++) {
@@ -140,6 +140,22 @@ static void specialise(Search *s, const int32_t *rows, Py_ssize_t count, Py_ssiz
     }
 }
 
+/* Number afresh the values that positive rows have, the first 65,535 of each feature; no other can make a rule.
+ * With small numbers, far more of a large corpus stays in the processor's cache. */
+static void renumber(Search *s, const int32_t *given, const int32_t *rows, Py_ssize_t positives, uint16_t *numbers)
+{
+    for (Py_ssize_t f = 0; f < s->features; f++, given += s->rows) {
+        uint16_t used = 0, *values = s->values + f * s->rows;
+        for (Py_ssize_t i = 0; i < positives && used < UINT16_MAX; i++)
+            if (given[rows[i]] && !numbers[given[rows[i]]])
+                numbers[given[rows[i]]] = ++used;
+        for (Py_ssize_t row = 0; row < s->rows; row++)
+            values[row] = numbers[given[row]];
+        for (Py_ssize_t i = 0; i < positives; i++)
+            numbers[given[rows[i]]] = 0;
+    }
+}
+
 static void release(Py_buffer *buffers, int count)
 {
     while (count--)
@@ -154,12 +170,14 @@ static PyObject *best_rules(PyObject *module, PyObject *args)
     if (!PyArg_ParseTuple(args, "y*y*y*y*y*y*w*w*niiifff", b, b + 1, b + 2, b + 3, b + 4, b + 5, b + 6, b + 7,
                           &value_count, &s.depth, &s.min_pos, &s.min_gain, &s.theta, &s.penalty, &s.bonus))
         return NULL;
-    s.values = b[0].buf, s.weights = b[1].buf, s.agrees = b[2].buf, s.costs = b[3].buf;
+    s.weights = b[1].buf, s.agrees = b[2].buf, s.costs = b[3].buf;
     s.templates = b[4].buf, s.scores = b[6].buf, s.found = b[7].buf;
     s.rows = b[1].len / 4, s.features = b[3].len / 4, s.template_count = b[4].len / 8;
     const int32_t *rows = b[5].buf;
     Py_ssize_t count = b[5].len / 4, positives = 0;
-    int ready = s.depth <= MAX_LITERALS && s.features <= 64;
+    uint16_t *numbers = calloc((size_t)value_count + 1, 2);
+    s.values = malloc(2 * (size_t)(s.features * s.rows + 1));
+    int ready = numbers && s.values && s.depth <= MAX_LITERALS && s.features <= 64;
     for (int d = 0; ready && d < s.depth; d++) {
         s.tallies[d] = calloc((size_t)value_count + 1, sizeof(Tally));
         s.sorted[d] = malloc(((size_t)count + 1) * 4);
@@ -180,13 +198,14 @@ static PyObject *best_rules(PyObject *module, PyObject *args)
             whole |= !s.templates[t];
         if (whole)
             credit(&s, rows, positives, 0, score_of(&s, &all, 0));
+        renumber(&s, b[0].buf, rows, positives, numbers);
         if (s.depth > 0)
             specialise(&s, rows, count, positives, 0, 0, 0, 0);
         Py_END_ALLOW_THREADS
     }
     for (int d = 0; d < MAX_LITERALS; d++)
         free(s.tallies[d]), free(s.sorted[d]), free(s.seen[d]);
-    release(b, 8);
+    free(numbers), free(s.values), release(b, 8);
     return ready ? Py_NewRef(Py_None) : PyErr_NoMemory();
 }
 

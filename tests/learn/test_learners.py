@@ -51,6 +51,12 @@ def test_the_search_finds_the_best_conjunction_that_brute_force_finds(seed):
     assert found[0].score == max(weights.sum(), *scores)
 
 
+def test_the_search_tells_apart_values_that_differ_only_in_high_bits():
+    values, weights = np.array([[5, 5, 5 + 2**16, 5 + 2**16, 2**17, 2**17]], np.int32), np.array([1, 1, -1, -1, 2, 2])
+    found = best_conjunctions(values, weights, weights > 0, Space([0], 1), Bar(1, 1, theta=0.9))
+    assert found == [(4, ((0, 2**17),)), (2, ((0, 5),))]
+
+
 @pytest.mark.parametrize("method", METHODS)
 def test_the_score_that_a_learner_reports_is_that_of_its_compiled_grammar(sample, method):
     grammar, steps = learn(sample, Options(method=method))
