@@ -50,8 +50,7 @@ int load_lookup(Lookup *l, PyObject *description, uint32_t limit, PyObject *owne
         return fail("the lexicon is incomplete");
     for (uint32_t code = 0; code < 128; code++)
         l->ascii[code] = column_of(l, code);
-    for (l->mask = 15; l->mask < 8 * (size_t)PyList_GET_SIZE(listed);)
-        l->mask = 2 * l->mask + 1;
+    l->mask = mask_for(8 * (size_t)PyList_GET_SIZE(listed));
     if (!(l->entries = zeroed(l->mask + 1, sizeof(Entry))))
         return 0;
     for (Py_ssize_t i = 0; i < PyList_GET_SIZE(listed); i++) {
@@ -325,9 +324,7 @@ static int map_columns(Cascade *c, Net *net, Draft *d)
             !(net->hot[slot] = zeroed(c->sizes[slot] + 1, 1)))
             return 0;
     }
-    size_t mask = 15;
-    while (mask < 2 * (size_t)d->symbol_count)
-        mask = 2 * mask + 1;
+    size_t mask = mask_for(2 * (size_t)d->symbol_count);
     uint64_t *signature = d->signatures = zeroed((size_t)d->symbol_count, 8);
     uint32_t *twins = d->twins = zeroed(mask + 1, 4);
     if (!signature || !twins || !(d->symbol_column = zeroed((size_t)d->symbol_count, 4)))

@@ -126,6 +126,15 @@ void run_block(const Cascade *c, const Block *block, const Batch *b);
 /* _columns.c */
 PyObject *annotate_columns(Cascade *c, PyObject *args);
 
+/* The mask of a hash table with at least this many places. */
+static inline size_t mask_for(size_t places)
+{
+    size_t mask = 15;
+    while (mask < places)
+        mask = 2 * mask + 1;
+    return mask;
+}
+
 static inline uint64_t mixed(uint64_t hash, uint32_t number)
 {
     hash = (hash + number) * 0x9E3779B97F4A7C15u;

@@ -78,15 +78,13 @@ static uint32_t merge_columns(const Sheet *s, uint8_t *kept, uint8_t *merged)
 /* Add a sheet's rows to the window, one of each set that are alike. `cells` gets where each row went. */
 static int add_rows(Cascade *c, Window *w, const Sheet *s, const uint8_t *kept, uint32_t width, uint32_t *cells)
 {
-    size_t need = w->size + (size_t)s->rows * (width + 1), mask = 15, before = w->size;
+    size_t need = w->size + (size_t)s->rows * (width + 1), mask = mask_for(2 * (size_t)s->rows), before = w->size;
     if (need > w->room) {
         uint32_t *larger = realloc(w->cells, 4 * (w->room = 2 * need));
         if (!larger)
             return PyErr_NoMemory(), 0;
         w->cells = larger;
     }
-    while (mask < 2 * (size_t)s->rows)
-        mask = 2 * mask + 1;
     uint32_t *seen = zeroed(mask + 1, 4);
     for (uint32_t row = 0; seen && row < s->rows; row++) {
         uint32_t *own = w->cells + w->size + 1;
